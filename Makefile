@@ -1,0 +1,48 @@
+# A sourced ROS 2 is used if there is one; otherwise rclpy comes from wheels.
+ifneq ($(and $(ROS_DISTRO),$(shell python3 -c 'import rclpy' 2>/dev/null && echo yes)),)
+  VENV := .venv-$(ROS_DISTRO)
+  VENV_OPTIONS := --system-site-packages
+  # NumPy 2 would break the modules that apt built against 1.26.
+  PACKAGES := -e '.[dev]' 'numpy<2'
+else
+  VENV := .venv
+  PACKAGES := -e '.[dev,ros]'
+endif
+BIN := $(VENV)/bin
+OLDEST := .venv-oldest
+
+# The ROS wheels leave this set, and with it a Python of another environment cannot find its libraries.
+unexport _ROS_WHEELS_BOOTSTRAP_COMPLETE
+
+.PHONY: demo test lint test-oldest bench setup
+
+demo: setup
+	$(BIN)/python -m uav_mission_planner.ros.demo out/demo.png
+
+test: lint
+	$(BIN)/python -m pytest
+
+lint: setup
+	$(BIN)/python -m ruff check .
+	$(BIN)/python -m ruff format --check .
+	$(BIN)/python -m mypy
+
+# The library and command line with no ROS, on Ubuntu 24.04's NumPy and shapely.
+test-oldest: $(OLDEST)/ready
+	env -u PYTHONPATH $(OLDEST)/bin/python -m pytest --ignore test/ros --ignore test/test_install.py
+
+bench: setup
+	$(BIN)/python -m benchmarks.published
+
+setup: $(VENV)/ready
+
+$(VENV)/ready: setup.py
+	scripts/make-venv $(VENV) $(VENV_OPTIONS)
+	$(BIN)/python -m pip install --quiet $(PACKAGES)
+	touch $(VENV)/COLCON_IGNORE $@
+
+$(OLDEST)/ready: setup.py
+	scripts/make-venv $(OLDEST)
+	scripts/install-numpy-1.26 $(OLDEST)
+	env -u PYTHONPATH $(OLDEST)/bin/python -m pip install --quiet -e . 'numpy==1.26.*' 'shapely==2.0.*' pytest hypothesis
+	touch $(OLDEST)/COLCON_IGNORE $@

@@ -1,0 +1,45 @@
+"""Plans routes and speeds for multicopters that collect data from ground sensors.
+
+The names exported here are the library's public interface; the modules under it are not.
+"""
+
+from typing import TYPE_CHECKING, Any
+
+from uav_mission_planner.formats.airframe_file import load_airframe
+from uav_mission_planner.formats.plan_file import save_plan
+from uav_mission_planner.formats.scenario_file import load_scenario
+from uav_mission_planner.model.airframe import Airframe
+from uav_mission_planner.model.errors import Cancelled, InputError
+from uav_mission_planner.model.plan import Plan
+from uav_mission_planner.model.scenario import Link, Origin, Position, Scenario, Sensor, Uav
+from uav_mission_planner.search.front import Front
+
+if TYPE_CHECKING:
+    from uav_mission_planner.planner import solve
+
+__all__ = [
+    "Airframe",
+    "Cancelled",
+    "Front",
+    "InputError",
+    "Link",
+    "Origin",
+    "Plan",
+    "Position",
+    "Scenario",
+    "Sensor",
+    "Uav",
+    "load_airframe",
+    "load_scenario",
+    "save_plan",
+    "solve",
+]
+
+
+def __getattr__(name: str) -> Any:
+    # numba and scipy take most of a second to import, which programs that never search are spared.
+    if name == "solve":
+        from uav_mission_planner.planner import solve
+
+        return solve
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -1,0 +1,5 @@
+import sys
+
+from uav_mission_planner.cli.main import main
+
+sys.exit(main())

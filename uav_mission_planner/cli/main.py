@@ -1,0 +1,37 @@
+"""Parses the command line, and turns errors into messages and exit statuses."""
+
+import argparse
+import logging
+import os
+import signal
+import sys
+from collections.abc import Sequence
+
+from uav_mission_planner.cli import plan
+from uav_mission_planner.model.errors import InputError
+
+BAD_INPUT = 2
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    parser = argparse.ArgumentParser(
+        prog="uav-mission", description="Plan data collection from ground sensors by a fleet of multicopters."
+    )
+    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+    plan.add_command(commands)
+    options = parser.parse_args(arguments)
+    logging.basicConfig(format="%(message)s")
+    try:
+        status = int(options.run(options))
+        sys.stdout.flush()
+        return status
+    except InputError as error:
+        print(f"uav-mission: error: {error}", file=sys.stderr)
+        return BAD_INPUT
+    except KeyboardInterrupt:
+        print("uav-mission: interrupted", file=sys.stderr)
+        return 128 + signal.SIGINT
+    except BrokenPipeError:
+        # The reader has left, as `head` does. Python would complain again when it flushes at exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 128 + signal.SIGPIPE

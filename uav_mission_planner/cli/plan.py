@@ -1,0 +1,86 @@
+"""`uav-mission plan`."""
+
+import argparse
+from pathlib import Path
+from typing import Any
+
+from uav_mission_planner.cli.progress import progress_bar
+from uav_mission_planner.formats.bundled import bundled_names
+from uav_mission_planner.formats.files import check_writable
+from uav_mission_planner.formats.plan_file import save_plan
+from uav_mission_planner.formats.scenario_file import load_scenario
+from uav_mission_planner.model.errors import InputError
+from uav_mission_planner.search.front import DEFAULT_TIME_WEIGHT, check_time_weight
+from uav_mission_planner.views.scene import Scene
+from uav_mission_planner.views.table import plan_table
+
+
+def add_command(commands: Any) -> None:
+    parser = commands.add_parser(
+        "plan", help="plan a mission", description="Plan a mission and print it.", allow_abbrev=False
+    )
+    parser.set_defaults(run=run)
+    examples, presets = (", ".join(bundled_names(kind)) for kind in ("scenarios", "airframes"))
+    parser.add_argument("input", metavar="INPUT", help=f"a scenario, a sensor file, or an example: {examples}")
+
+    add = parser.add_argument_group("overriding the scenario").add_argument
+    add("--uavs", type=int, metavar="N", help="the fleet's size (default: the scenario's, or 3)")
+    add("--airframe", metavar="NAME|FILE", help=f"for every UAV: {presets}, or an airframe file")
+    add("--base", type=_pair, metavar="A,B", help="metres east and north; if negative, write --base=-5,20")
+
+    add = parser.add_argument_group("choosing from the front").add_mutually_exclusive_group().add_argument
+    add(
+        "--time-weight",
+        type=float,
+        default=DEFAULT_TIME_WEIGHT,
+        metavar="W",
+        help="from 0, the thriftiest plan, to 1, the fastest (default: %(default)s)",
+    )
+
+    add = parser.add_argument_group("the search").add_argument
+    add("--seed", type=int, default=0, metavar="N", help="the same seed gives the same plan (default: 0)")
+    add("--time-limit", type=float, metavar="S", help="search for this long, not for a counted effort")
+    add("--no-refine", action="store_true", help="run MOACO-ACM exactly as published")
+
+    add = parser.add_argument_group("output").add_argument
+    add("-o", "--output", type=Path, metavar="plan.json", help="write the plan as JSON")
+    add("--plot", type=Path, metavar="FILE", help="draw routes and front (.png, .svg, .pdf or .jpg)")
+
+
+def _pair(text: str) -> tuple[float, float]:
+    try:
+        first, second = map(float, text.split(","))
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"expected two numbers such as 120,-40, not '{text}'") from None
+    return first, second
+
+
+def run(options: argparse.Namespace) -> int:
+    check_time_weight(options.time_weight)
+    scenario = load_scenario(options.input, uavs=options.uavs, airframe=options.airframe, base=options.base)
+    if options.output:
+        check_writable(options.output)
+        if options.output.resolve() == Path(options.input).resolve():
+            raise InputError(f"the plan would overwrite its input, {options.input}")
+    # matplotlib and numba are imported late, so that help and errors come at once.
+    if options.plot:
+        from uav_mission_planner.views.picture import check_picture_path, save_picture
+
+        check_picture_path(options.plot)
+    from uav_mission_planner.planner import solve
+
+    with progress_bar("Planning") as progress:
+        front = solve(
+            scenario,
+            seed=options.seed,
+            refine=not options.no_refine,
+            time_limit_s=options.time_limit,
+            progress=progress,
+        )
+    plan = front.select(options.time_weight)
+    if options.output:
+        save_plan(plan, options.output)
+    if options.plot:
+        save_picture(Scene.of(scenario, plan), options.plot)
+    print(plan_table(plan))
+    return 0

@@ -1,0 +1,34 @@
+"""Airframe presets and files."""
+
+from dataclasses import MISSING, fields
+from os import PathLike
+from pathlib import Path
+
+from uav_mission_planner.formats.bundled import find_file
+from uav_mission_planner.formats.values import Section, check_version
+from uav_mission_planner.formats.yaml_file import read_yaml
+from uav_mission_planner.model.airframe import Airframe
+from uav_mission_planner.model.errors import located
+
+VERSION = 1
+DEFAULT_AIRFRAME = "paper"
+
+
+def load_airframe(source: str | PathLike[str]) -> Airframe:
+    """Read a preset by its name, or an airframe file."""
+    with located("airframe"):
+        path = find_file(source, "airframes")
+    return read_airframe(path)
+
+
+def read_airframe(path: Path) -> Airframe:
+    with located(path):
+        content = read_yaml(path)
+        check_version(content, VERSION)
+        section = Section(content, ["version", *(field.name for field in fields(Airframe))])
+        figures = {
+            field.name: section.number(field.name)
+            for field in fields(Airframe)
+            if field.name != "name" and (field.default is MISSING or field.name in section)
+        }
+        return Airframe(name=section.text("name", path.stem), **figures)

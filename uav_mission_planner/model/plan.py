@@ -1,0 +1,66 @@
+"""A plan: what each UAV flies, and where it lies on the front. Fields are named as in the plan file."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from uav_mission_planner.model.scenario import Origin
+
+WaypointKind = Literal["takeoff", "via", "collect", "land"]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Waypoint:
+    kind: WaypointKind
+    x: float
+    y: float
+    z: float
+    speed_mps: float  # commanded on the leg to this waypoint
+    arrival_s: float
+    hold_s: float = 0.0
+    sensors: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, kw_only=True)
+class UavPlan:
+    """One UAV's part. With nothing to do, it has no waypoints and all of its figures are 0."""
+
+    name: str
+    speed_mps: float = 0.0
+    time_s: float = 0.0
+    energy_j: float = 0.0
+    distance_m: float = 0.0
+    waypoints: tuple[Waypoint, ...] = ()
+
+    @property
+    def sensors(self) -> tuple[str, ...]:
+        """The ids of the sensors it serves, in order."""
+        return tuple(sensor for waypoint in self.waypoints for sensor in waypoint.sensors)
+
+
+@dataclass(frozen=True)
+class Objectives:
+    completion_time_s: float
+    max_energy_j: float
+
+
+@dataclass(frozen=True)
+class FrontPoint(Objectives):
+    speeds_mps: tuple[float, ...]  # one for each UAV, in the fleet's order
+
+
+@dataclass(frozen=True)
+class Unserved:
+    id: str
+    reason: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class Plan:
+    time_weight: float | None  # None when a deadline or an energy limit chose the plan
+    completion_time_s: float
+    max_energy_j: float
+    origin: Origin | None
+    lower_bound: Objectives
+    uavs: tuple[UavPlan, ...]
+    front: tuple[FrontPoint, ...]
+    unserved: tuple[Unserved, ...] = ()

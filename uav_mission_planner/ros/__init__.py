@@ -1,0 +1,1 @@
+"""The nodes: message conversion and wiring. Nothing else imports rclpy."""

@@ -1,0 +1,52 @@
+"""The adaptive coordinate method (the paper's section 4.1): rays from the base share out the sensors.
+
+Rays are kept as rising angles that span less than a full turn; ray k stands for UAV k.
+"""
+
+import math
+
+import numpy as np
+
+from uav_mission_planner.model.arrays import Floats, Indices
+
+TURN = 2 * math.pi
+GAP_DEVIATION = 0.05  # of a full turn
+CAPTURE_STEEPNESS = 10.0
+
+
+def bearings_from(base_m: Floats, stops_m: Floats) -> Floats:
+    east_m, north_m = (stops_m - base_m).T
+    return np.arctan2(north_m, east_m) % TURN
+
+
+def random_rays(count: int, generator: np.random.Generator) -> Floats:
+    """The global phase: a random start, and gaps drawn around an equal share of the circle."""
+    gaps = np.abs(generator.normal(1 / count, GAP_DEVIATION, count))
+    return generator.uniform(0, TURN) + (np.cumsum(gaps) - gaps) * TURN / gaps.sum()
+
+
+def adjust_rays(rays: Floats, loads: Floats, generator: np.random.Generator) -> Floats:
+    """The local phase (equations 18 to 20): narrow the busiest UAV's sector, or widen the idlest's."""
+    count = len(rays)
+    if count == 1 or not loads.any():
+        return rays
+    narrow = generator.random() < 0.5
+    chosen = int(np.argmax(loads) if narrow else np.argmin(loads))
+    moved = rays.copy()
+    for side in (1, -1):
+        neighbour = (chosen + side) % count
+        gap = (side * (rays[neighbour] - rays[chosen])) % TURN
+        step = abs(loads[chosen] - loads[neighbour]) / loads.mean()
+        moved[neighbour] += (-side if narrow else side) * generator.random() * step * gap
+    # A long step carries a ray past another; they then trade UAVs.
+    return moved[0] + np.sort((moved - moved[0]) % TURN)
+
+
+def capture(rays: Floats, bearings: Floats, generator: np.random.Generator) -> Indices:
+    """The UAV of each sensor (equations 16 and 17): one of the rays on its two sides, likelier the nearer."""
+    edges = np.append(rays - rays[0], TURN)
+    angles = (bearings - rays[0]) % TURN
+    behind = np.minimum(np.searchsorted(edges, angles, side="right"), len(rays)) - 1
+    across = (angles - edges[behind]) / np.maximum(edges[behind + 1] - edges[behind], 1e-12)
+    chance_ahead = 1 / (1 + np.exp(-CAPTURE_STEEPNESS * (2 * across - 1)))
+    return (behind + (generator.random(len(bearings)) < chance_ahead)) % len(rays)

@@ -1,0 +1,1 @@
+"""Plans drawn and tabulated for people."""
