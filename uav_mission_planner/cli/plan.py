@@ -21,7 +21,9 @@ def add_command(commands: Any) -> None:
     )
     parser.set_defaults(run=run)
     examples, presets = (", ".join(bundled_names(kind)) for kind in ("scenarios", "airframes"))
-    parser.add_argument("input", metavar="INPUT", help=f"a scenario, a sensor file, or an example: {examples}")
+    parser.add_argument(
+        "input", metavar="INPUT", help=f"a scenario, a sensor file, or an example: {examples}"
+    )
 
     add = parser.add_argument_group("overriding the scenario").add_argument
     add("--uavs", type=int, metavar="N", help="the fleet's size (default: the scenario's, or 3)")

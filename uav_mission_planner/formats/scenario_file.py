@@ -49,6 +49,12 @@ def load_scenario(
         fleet = _uniform_fleet(load_airframe(DEFAULT_AIRFRAME), DEFAULT_UAVS)
         with located(path or "the field"):
             scenario = Scenario(sensors=sensors, fleet=fleet, base=Position(*(base or (0.0, 0.0))))
+    return override_fleet(scenario, uavs, airframe)
+
+
+def override_fleet(
+    scenario: Scenario, uavs: int | None, airframe: str | PathLike[str] | Airframe | None
+) -> Scenario:
     if airframe is not None:
         chosen = airframe if isinstance(airframe, Airframe) else load_airframe(airframe)
         scenario = replace(scenario, fleet=[replace(uav, airframe=chosen) for uav in scenario.fleet])
@@ -136,4 +142,6 @@ class _ScenarioReader:
 
     def _airframe(self, section: Section) -> Airframe:
         with located("airframe"):
-            return read_airframe(find_file(section.text("airframe", DEFAULT_AIRFRAME), "airframes", self._folder))
+            return read_airframe(
+                find_file(section.text("airframe", DEFAULT_AIRFRAME), "airframes", self._folder)
+            )

@@ -21,7 +21,9 @@ def parse_number(name: str, value: Any) -> float:
 
 
 def _describe(value: Any) -> str:
-    return {list: "a list", dict: "a mapping"}.get(type(value)) or repr(value)[:60]
+    if isinstance(value, list | dict):
+        return "a list" if isinstance(value, list) else "a mapping"
+    return repr(value)[:60]
 
 
 class Section:

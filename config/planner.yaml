@@ -1,0 +1,14 @@
+# The planner's parameters at their defaults. Launch arguments override them.
+# num_uavs is left out, so that it follows the scenario.
+/**/mission_planner:
+  ros__parameters:
+    scenario: ""
+    airframe: ""
+    time_weight: 0.5
+    frame_id: map
+    seed: 0
+    time_limit_s: 0.0
+    refine: true
+    auto_replan: true
+    clicked_demand_mbit: 100.0
+    state_file: ""

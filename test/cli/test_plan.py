@@ -1,0 +1,81 @@
+import fcntl
+import json
+import os
+import pty
+import struct
+import subprocess
+import sys
+import termios
+
+import pytest
+
+from uav_mission_planner import load_scenario, solve
+from uav_mission_planner.cli.main import main
+
+COMMAND = [sys.executable, "-m", "uav_mission_planner.cli", "plan"]
+
+
+def test_it_prints_a_table_and_writes_the_plan_and_picture(tmp_path, capsys):
+    plan_file, picture = tmp_path / "plan.json", tmp_path / "plan.png"
+    flags = [
+        "--uavs",
+        "2",
+        "--time-weight",
+        "0.8",
+        "--seed",
+        "3",
+        "-o",
+        str(plan_file),
+        "--plot",
+        str(picture),
+    ]
+    assert main(["plan", "example", *flags]) == 0
+    expected = solve(load_scenario("example", uavs=2), seed=3).select(0.8)
+    written = json.loads(plan_file.read_text())
+    assert (written["version"], written["time_weight"], written["unserved"]) == (1, 0.8, [])
+    assert written["origin"] == {"lat": 47.397742, "lon": 8.545594, "alt_m": 488}
+    assert written["completion_time_s"] == expected.completion_time_s
+    assert written["lower_bound"].keys() == {"completion_time_s", "max_energy_j"}
+    assert written["front"][0].keys() == {"completion_time_s", "max_energy_j", "speeds_mps"}
+    assert written["uavs"][1].keys() >= {"name", "speed_mps", "time_s", "energy_j", "distance_m", "waypoints"}
+    waypoint = written["uavs"][1]["waypoints"][1]
+    assert waypoint.keys() == {"kind", "x", "y", "z", "speed_mps", "arrival_s", "hold_s", "sensors"}
+    assert waypoint["sensors"] == [expected.uavs[1].sensors[0]]
+    assert picture.read_bytes().startswith(b"\x89PNG")
+    row = next(line for line in capsys.readouterr().out.splitlines() if line.startswith("uav2"))
+    assert row.split()[1:3] == [str(len(expected.uavs[1].sensors)), f"{expected.uavs[1].speed_mps:.1f}"]
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["example", "--time-weight", "1.5"], "time_weight must be between 0 and 1, not 1.5"),
+        (["example", "--uavs", "0"], "the number of UAVs must be between 1 and 256, not 0"),
+        (["example", "--plot", "plan.doc"], "the name must end in .png"),
+        (["example", "--plot", "nowhere/plan.png"], "the folder nowhere does not exist"),
+        (["gone.csv"], "gone.csv: cannot be read"),
+    ],
+)
+def test_bad_input_exits_2_and_writes_nothing(tmp_path, monkeypatch, capsys, arguments, message):
+    monkeypatch.chdir(tmp_path)
+    assert main(["plan", *arguments, "-o", "plan.json"]) == 2
+    printed = capsys.readouterr()
+    assert message in printed.err
+    assert printed.out == ""
+    assert list(tmp_path.iterdir()) == []
+
+
+def test_the_input_is_not_overwritten(write):
+    path = write("field.csv", "id,x,y,demand_mbit\n")
+    assert main(["plan", str(path), "-o", str(path)]) == 2
+    assert path.read_text() == "id,x,y,demand_mbit\n"
+
+
+def test_a_long_run_shows_progress_on_a_terminal_only():
+    command = [*COMMAND, "example", "--time-limit", "2"]
+    assert "Planning" not in subprocess.run(command, capture_output=True, text=True, check=True).stderr
+    screen, terminal = pty.openpty()
+    fcntl.ioctl(terminal, termios.TIOCSWINSZ, struct.pack("4H", 24, 80, 0, 0))
+    subprocess.run(command, stdout=subprocess.DEVNULL, stderr=terminal, check=True)
+    os.set_blocking(screen, False)
+    assert b"Planning" in os.read(screen, 65536)

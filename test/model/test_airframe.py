@@ -1,0 +1,34 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from test.support import scenario_of
+from uav_mission_planner import InputError, load_airframe, solve
+
+PAPER = load_airframe("paper")
+
+
+def test_the_power_curve_has_the_reference_values():
+    expected_w = [56.293, 48.317, 40.602, 46.426, 66.451, 102.593, 157.805]
+    assert PAPER.power_w([0, 5, 10, 15, 20, 25, 30]) == pytest.approx(expected_w, abs=5e-4)
+
+
+def test_the_speeds_of_least_power_and_best_range():
+    speeds_mps = np.arange(0, 30, 0.0005)
+    assert speeds_mps[PAPER.power_w(speeds_mps).argmin()] == pytest.approx(10.409, abs=1e-3)
+    assert PAPER.best_range_speed_mps == pytest.approx(15.935, abs=1e-3)
+    assert PAPER.power_w(15.935) / 15.935 == pytest.approx(3.07854, abs=1e-5)
+
+
+@pytest.mark.parametrize(("setting_w", "expected_w"), [(100, 100), (None, 56.293)])
+def test_hover_power_is_its_own_setting_or_else_the_curve_at_rest(setting_w, expected_w):
+    scenario = scenario_of([(0, 0, 50)], uavs=1)
+    uav = replace(scenario.fleet[0], airframe=replace(PAPER, hover_power_w=setting_w))
+    plan = solve(replace(scenario, fleet=[uav])).select()
+    assert plan.max_energy_j == pytest.approx(expected_w + 0.05, abs=1e-3)
+
+
+def test_a_figure_that_is_not_positive_is_named():
+    with pytest.raises(InputError, match="rotor_area_m2 must be above 0"):
+        replace(PAPER, rotor_area_m2=0)

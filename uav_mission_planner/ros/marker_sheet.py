@@ -1,0 +1,61 @@
+"""Drawing with markers."""
+
+from collections import Counter
+from typing import Any
+
+import numpy as np
+from geometry_msgs.msg import Point
+from numpy.typing import ArrayLike
+from std_msgs.msg import Header
+from visualization_msgs.msg import Marker, MarkerArray
+
+from uav_mission_planner.views.scene import Colour
+
+INK: Colour = (0.1, 0.1, 0.1)
+GREY: Colour = (0.42, 0.42, 0.42)
+# RViz's top-down camera hangs at 500 m, and would end up inside a taller marker.
+TALLEST_M = 20.0
+
+
+class MarkerSheet:
+    """Collects markers. The array starts by deleting the last one's, which RViz would otherwise keep."""
+
+    def __init__(self, header: Header) -> None:
+        self._header = header
+        self._counts: Counter[str] = Counter()
+        self.array = MarkerArray(markers=[Marker(header=header, action=Marker.DELETEALL)])
+
+    def line(self, group: str, points_m: ArrayLike, width_m: float, colour: Colour) -> None:
+        # A list of separate legs: a strip is drawn pinched at sharp corners.
+        ends_m = np.repeat(np.asarray(points_m), 2, axis=0)[1:-1]
+        self._add(group, Marker.LINE_LIST, colour, (width_m, 0, 0), points=_points(ends_m))
+
+    def dots(self, group: str, points_m: ArrayLike, size_m: float, colour: Colour) -> None:
+        scale = (size_m, size_m, min(size_m, TALLEST_M))
+        self._add(group, Marker.SPHERE_LIST, colour, scale, points=_points(points_m))
+
+    def triangles(self, group: str, corners_m: ArrayLike, colour: Colour, opacity: float = 1.0) -> None:
+        self._add(group, Marker.TRIANGLE_LIST, colour, (1, 1, 1), points=_points(corners_m)).color.a = opacity
+
+    def box(
+        self, group: str, centre_m: ArrayLike, size_m: tuple[float, float, float], colour: Colour
+    ) -> None:
+        self._add(group, Marker.CUBE, colour, size_m).pose.position = _points(centre_m)[0]
+
+    def text(self, group: str, centre_m: ArrayLike, text: str, height_m: float, colour: Colour = INK) -> None:
+        # RViz 2 takes scale.x as the width of a space, which otherwise suits only text 1 m high.
+        marker = self._add(group, Marker.TEXT_VIEW_FACING, colour, (0.3 * height_m, 0, height_m), text=text)
+        marker.pose.position = _points(centre_m)[0]
+
+    def _add(self, group: str, kind: int, colour: Colour, scale: tuple[float, ...], **fields: Any) -> Marker:
+        marker = Marker(header=self._header, ns=group, id=self._counts[group], type=kind, **fields)
+        marker.scale.x, marker.scale.y, marker.scale.z = map(float, scale)
+        marker.color.r, marker.color.g, marker.color.b, marker.color.a = *colour, 1.0
+        if fields.get("points") != []:  # RViz reports an empty list as an error
+            self._counts[group] += 1
+            self.array.markers.append(marker)
+        return marker
+
+
+def _points(rows_m: ArrayLike) -> list[Point]:
+    return [Point(x=x, y=y, z=z) for x, y, z in np.asarray(rows_m, dtype=float).reshape(-1, 3).tolist()]

@@ -1,0 +1,55 @@
+"""Running a node as a program."""
+
+import logging
+import os
+import signal
+import sys
+from collections.abc import Callable
+from typing import NoReturn
+
+import rclpy
+from rclpy.executors import SingleThreadedExecutor
+from rclpy.node import Node
+from rclpy.signals import SignalHandlerOptions
+
+from uav_mission_planner.model.errors import InputError
+
+LOOK_FOR_SIGNAL_S = 0.1
+
+
+class _ToRosLog(logging.Handler):
+    def __init__(self, node: Node) -> None:
+        super().__init__()
+        self._node = node
+
+    def emit(self, record: logging.LogRecord) -> None:
+        self._node.get_logger().warning(record.getMessage())
+
+
+def run_node(make_node: Callable[[], Node]) -> NoReturn:
+    """Spin until Ctrl-C or SIGTERM, and exit 0; exit 2 if the node refuses its parameters."""
+    signals: list[int] = []
+    # Only noted, so that a signal cannot break into a callback or into the shutdown.
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, lambda received, _: signals.append(received))
+    rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
+    status = 0
+    try:
+        node = make_node()
+    except InputError as error:
+        print(f"error: {error}", file=sys.stderr)
+        status = 2
+    else:
+        handler = _ToRosLog(node)
+        logging.getLogger("uav_mission_planner").addHandler(handler)
+        executor = SingleThreadedExecutor()
+        executor.add_node(node)
+        while not signals:
+            executor.spin_once(LOOK_FOR_SIGNAL_S)
+        logging.getLogger("uav_mission_planner").removeHandler(handler)
+        node.destroy_node()
+    rclpy.shutdown()
+    sys.stdout.flush()
+    sys.stderr.flush()
+    # A thread may be inside the compiler, which cannot be stopped and would crash a normal exit.
+    os._exit(status)

@@ -1,0 +1,99 @@
+"""Searching beside the executor, so that the node keeps answering."""
+
+import threading
+import time
+import traceback
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from queue import SimpleQueue
+
+from rclpy.node import Node
+
+from uav_mission_planner.model.errors import Cancelled, InputError
+from uav_mission_planner.model.scenario import Scenario
+from uav_mission_planner.search.front import Front
+
+PATIENCE_S = 5.0
+
+
+@dataclass(frozen=True)
+class Request:
+    scenario: Scenario
+    seed: int
+    refine: bool
+    time_limit_s: float | None
+
+
+@dataclass(eq=False)
+class Search:
+    number: int
+    request: Request
+    cancel: threading.Event = field(default_factory=threading.Event)
+    front: Front | None = None
+    error: str = ""
+    planning_time_s: float = 0.0
+
+
+class SearchWorker:
+    """One search at a time; a new request replaces the one before. `on_done` runs in the executor."""
+
+    def __init__(self, node: Node, on_done: Callable[[Search], None]) -> None:
+        self._node, self._on_done = node, on_done
+        self._waiting: SimpleQueue[Search] = SimpleQueue()
+        self._done: SimpleQueue[Search] = SimpleQueue()
+        self._open: list[Search] = []
+        self._cancelling_since_s = 0.0
+        self.newest: Search | None = None
+        self._wake = node.create_guard_condition(self._deliver)
+        self._thread = threading.Thread(target=self._work, name="search", daemon=True)
+        # From the executor, by when the library's notices reach the ROS log.
+        self._wake.trigger()
+
+    @property
+    def is_busy(self) -> bool:
+        return bool(self._open)
+
+    def submit(self, request: Request, is_routine: bool = False) -> int:
+        """Routine requests that keep coming let a search finish now and then, or there would be no plan."""
+        if not self._open:
+            self._cancelling_since_s = time.monotonic()
+        spared = int(is_routine and time.monotonic() > self._cancelling_since_s + PATIENCE_S)
+        for search in self._open[spared:]:
+            search.cancel.set()
+        self.newest = Search(self.newest.number + 1 if self.newest else 1, request)
+        self._open[spared:] = [self.newest]
+        self._waiting.put(self.newest)
+        return self.newest.number
+
+    def _deliver(self) -> None:
+        if self._thread.ident is None:
+            self._thread.start()
+        while not self._done.empty():
+            search = self._done.get()
+            if search in self._open:
+                self._open.remove(search)
+                self._cancelling_since_s = time.monotonic()
+                self._on_done(search)
+
+    def _work(self) -> None:
+        # Imported here, so that the node is up while numba loads.
+        from uav_mission_planner.planner import load_kernels, solve
+
+        load_kernels()
+        while True:
+            search = self._waiting.get()
+            if search.cancel.is_set():
+                continue
+            started_s = time.perf_counter()
+            try:
+                search.front = solve(**vars(search.request), cancel=search.cancel)
+            except Cancelled:
+                continue
+            except InputError as error:
+                search.error = str(error)
+            except Exception as error:  # a fault in the search must not take the last good plan with it
+                search.error = f"internal error: {error!r}"
+                self._node.get_logger().error(traceback.format_exc())
+            search.planning_time_s = time.perf_counter() - started_s
+            self._done.put(search)
+            self._wake.trigger()
