@@ -27,7 +27,7 @@ def test_the_array_is_one_that_rviz_accepts(rows):
 
 def test_a_larger_demand_is_a_larger_sensor():
     _, markers = markers_of(scenario_of([(50, 0, 10), (0, 50, 900)]))
-    sizes_m = {marker.points[0].x: marker.scale.x for marker in markers if marker.ns == "sensors"}
+    sizes_m = {marker.pose.position.x: marker.scale.x for marker in markers if marker.ns == "sensors"}
     assert sizes_m[0] > 2 * sizes_m[50]
 
 
@@ -36,7 +36,7 @@ def test_each_uav_has_a_line_arrows_and_a_label_in_its_own_colour():
     colours = set()
     for uav in plan.uavs:
         own = {marker.type: marker for marker in markers if marker.ns == f"route/{uav.name}"}
-        assert own.keys() == {Marker.LINE_LIST, Marker.TRIANGLE_LIST, Marker.TEXT_VIEW_FACING}
+        assert own.keys() == {Marker.TRIANGLE_LIST, Marker.TEXT_VIEW_FACING}
         figures = f"{uav.speed_mps:.1f} m/s, {uav.time_s:.0f} s, {uav.energy_j / 1000:.1f} kJ"
         assert figures in own[Marker.TEXT_VIEW_FACING].text
         colours |= {(marker.color.r, marker.color.g, marker.color.b) for marker in own.values()}

@@ -1,4 +1,8 @@
-"""Drawing with markers."""
+"""Drawing with markers.
+
+Only solid shapes are used. RViz turns lines and sphere lists to face the camera's position, so in a
+top-down view of a field of kilometres they are seen edge on.
+"""
 
 from collections import Counter
 from typing import Any
@@ -26,13 +30,22 @@ class MarkerSheet:
         self.array = MarkerArray(markers=[Marker(header=header, action=Marker.DELETEALL)])
 
     def line(self, group: str, points_m: ArrayLike, width_m: float, colour: Colour) -> None:
-        # A list of separate legs: a strip is drawn pinched at sharp corners.
-        ends_m = np.repeat(np.asarray(points_m), 2, axis=0)[1:-1]
-        self._add(group, Marker.LINE_LIST, colour, (width_m, 0, 0), points=_points(ends_m))
+        corners_m = np.asarray(points_m, dtype=float).reshape(-1, 3)
+        left = np.cross((0, 0, 1), np.diff(corners_m, axis=0))
+        lengths_m = np.linalg.norm(left, axis=1)
+        level = np.flatnonzero(lengths_m)
+        left_m = left[level] * (width_m / 2 / lengths_m[level, None])
+        starts_m, ends_m = corners_m[level], corners_m[level + 1]
+        quad_m = [starts_m + left_m, starts_m - left_m, ends_m - left_m, ends_m + left_m]
+        self.triangles(group, np.stack([quad_m[corner] for corner in (0, 1, 2, 0, 2, 3)], axis=1), colour)
 
-    def dots(self, group: str, points_m: ArrayLike, size_m: float, colour: Colour) -> None:
+    def dot(self, group: str, centre_m: ArrayLike, size_m: float, colour: Colour) -> None:
         scale = (size_m, size_m, min(size_m, TALLEST_M))
-        self._add(group, Marker.SPHERE_LIST, colour, scale, points=_points(points_m))
+        self._add(group, Marker.SPHERE, colour, scale).pose.position = _points(centre_m)[0]
+
+    def cubes(self, group: str, centres_m: ArrayLike, size_m: float, colour: Colour) -> None:
+        scale = (size_m, size_m, min(size_m, TALLEST_M))
+        self._add(group, Marker.CUBE_LIST, colour, scale, points=_points(centres_m))
 
     def triangles(self, group: str, corners_m: ArrayLike, colour: Colour, opacity: float = 1.0) -> None:
         self._add(group, Marker.TRIANGLE_LIST, colour, (1, 1, 1), points=_points(corners_m)).color.a = opacity

@@ -4,12 +4,13 @@ import numpy as np
 from std_msgs.msg import Header
 from visualization_msgs.msg import MarkerArray
 
-from uav_mission_planner.ros.marker_sheet import GREY, INK, TALLEST_M, MarkerSheet
+from uav_mission_planner.ros.marker_sheet import GREY, INK, MarkerSheet
 from uav_mission_planner.ros.view_layout import EAST, NORTH, PANEL_MIDDLE, WEST, ViewLayout
 from uav_mission_planner.views.scene import DrawnRoute, Scene, sensor_sizes
 
 GROUND = (1.0, 1.0, 1.0)
 CHOSEN = (0.86, 0.08, 0.24)
+MOST_ROUND_SENSORS = 100
 SENSOR_SIZE_STEPS = 12
 MOST_LABELS = 12
 # In spans, as are the positions below.
@@ -37,17 +38,19 @@ def _draw_field(sheet: MarkerSheet, layout: ViewLayout, scene: Scene) -> None:
     reach_m = 4 * max((EAST - WEST) * span_m, 1000.0)
     sheet.box("ground", layout.at(0, 0, -0.02 * span_m), (reach_m, reach_m, 0.01), GROUND)
     side_m = 0.028 * span_m
-    size_m = (side_m, side_m, min(side_m, TALLEST_M))
-    sheet.box("base", (scenario.base.x, scenario.base.y, 0), size_m, INK)
+    sheet.cubes("base", (scenario.base.x, scenario.base.y, 0), side_m, INK)
     sheet.text("base", (scenario.base.x, scenario.base.y - 1.4 * side_m, 0), "base", TEXT_HEIGHT * span_m)
 
-    # One marker for each size rather than each sensor keeps large fields quick to send and draw.
     places_m = np.array([(sensor.x, sensor.y, 0.0) for sensor in scenario.sensors])
-    sizes = sensor_sizes(scenario)
-    size_step = sizes.max(initial=0.0) / SENSOR_SIZE_STEPS
-    steps = np.rint(sizes / size_step)
-    for step in np.unique(steps):
-        sheet.dots("sensors", places_m[steps == step], 0.032 * span_m * step * size_step, GREY)
+    sizes_m = 0.032 * span_m * sensor_sizes(scenario)
+    if len(sizes_m) <= MOST_ROUND_SENSORS:
+        for place_m, diameter_m in zip(places_m, sizes_m, strict=True):
+            sheet.dot("sensors", place_m, diameter_m, GREY)
+    else:  # one marker for each size keeps large fields quick to send and draw
+        step_m = sizes_m.max() / SENSOR_SIZE_STEPS
+        steps = np.rint(sizes_m / step_m)
+        for step in np.unique(steps):
+            sheet.cubes("sensors", places_m[steps == step], 0.8 * step * step_m, GREY)
 
     bar_m = 10 ** np.floor(np.log10(0.5 * span_m))
     start_m = layout.at(-0.5, 0.02 - NORTH)
@@ -94,7 +97,7 @@ def _draw_front(sheet: MarkerSheet, layout: ViewLayout, scene: Scene) -> None:
     ]
     sheet.line("front", axes_m, 0.003 * span_m, INK)
     sheet.line("front", places_m[:-1], 0.005 * span_m, GREY)
-    sheet.dots("front", places_m[-1], 0.03 * span_m, CHOSEN)
+    sheet.dot("front", places_m[-1], 0.03 * span_m, CHOSEN)
 
     def write(east: float, north: float, text: str) -> None:
         sheet.text("front", layout.at(east, north), text, 0.9 * TEXT_HEIGHT * span_m)
