@@ -31,8 +31,10 @@ lint: setup
 test-oldest: $(OLDEST)/ready
 	env -u PYTHONPATH $(OLDEST)/bin/python -m pytest --ignore test/ros --ignore test/test_install.py
 
+# make bench [INSTANCES=folder] [BENCH="scale replan --every 3"]
 bench: setup
-	$(BIN)/python -m benchmarks.published
+	$(BIN)/python -m pip install --quiet $(PACKAGES) -e '.[bench]'
+	$(BIN)/python -m benchmarks $(if $(INSTANCES),--instances $(INSTANCES)) $(BENCH)
 
 setup: $(VENV)/ready
 
@@ -44,5 +46,5 @@ $(VENV)/ready: setup.py
 $(OLDEST)/ready: setup.py
 	scripts/make-venv $(OLDEST)
 	scripts/install-numpy-1.26 $(OLDEST)
-	env -u PYTHONPATH $(OLDEST)/bin/python -m pip install --quiet -e . 'numpy==1.26.*' 'shapely==2.0.*' pytest hypothesis
+	env -u PYTHONPATH $(OLDEST)/bin/python -m pip install --quiet -e . 'numpy==1.26.*' 'shapely==2.0.*' pytest pytest-timeout hypothesis
 	touch $(OLDEST)/COLCON_IGNORE $@

@@ -40,6 +40,7 @@ setup(
             "ros-jazzy-rmw-fastrtps-cpp==8.4.3",
         ],
         "px4": ["mavsdk>=4,<5"],
+        "bench": ["ortools>=9.15,<10", "pyvrp>=0.14,<0.15"],
         "dev": [
             "build",
             "colcon-core",
@@ -48,6 +49,7 @@ setup(
             "hypothesis>=6.98",
             "mypy>=2.5,<2.6",
             "pytest>=7.4",
+            "pytest-timeout",
             "ruff>=0.17,<0.18",
             "types-PyYAML",
         ],

@@ -96,7 +96,9 @@ def test_the_shortest_time_limit_still_gives_a_whole_plan(refine):
     assert_paper_plan_holds(scenario, solve(scenario, refine=refine, time_limit_s=1e-6).select())
 
 
-@pytest.mark.parametrize("option", [{"seed": -1}, {"seed": 1.5}, {"time_limit_s": 0}])
+@pytest.mark.parametrize(
+    "option", [{"threads": 0}, {"warm_start": "plan.json"}, {"seed": -1}, {"seed": 1.5}, {"time_limit_s": 0}]
+)
 def test_a_bad_option_is_named(option):
     with pytest.raises(InputError, match=next(iter(option))):
         solve(random_scenario(3), **option)

@@ -6,13 +6,13 @@ The names exported here are the library's public interface; the modules under it
 from typing import TYPE_CHECKING, Any
 
 from uav_mission_planner.formats.airframe_file import load_airframe
-from uav_mission_planner.formats.plan_file import save_plan
+from uav_mission_planner.formats.plan_file import load_plan, save_plan
 from uav_mission_planner.formats.scenario_file import load_scenario
 from uav_mission_planner.model.airframe import Airframe
 from uav_mission_planner.model.errors import Cancelled, InputError
 from uav_mission_planner.model.plan import Plan
 from uav_mission_planner.model.scenario import Link, Origin, Position, Scenario, Sensor, Uav
-from uav_mission_planner.search.front import Front
+from uav_mission_planner.search.front import Front, UnattainableError
 
 if TYPE_CHECKING:
     from uav_mission_planner.planner import solve
@@ -29,7 +29,9 @@ __all__ = [
     "Scenario",
     "Sensor",
     "Uav",
+    "UnattainableError",
     "load_airframe",
+    "load_plan",
     "load_scenario",
     "save_plan",
     "solve",

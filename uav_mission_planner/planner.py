@@ -1,26 +1,59 @@
-"""Scenario in, front out: MOACO-ACM, the paper's Algorithm 1."""
+"""Scenario in, front out: MOACO-ACM (the paper's Algorithm 1), and then its refinement."""
 
+import math
 import threading
 from collections.abc import Callable
+from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
 
 from uav_mission_planner.model.arrays import Indices
-from uav_mission_planner.model.errors import check_integer, check_positive
+from uav_mission_planner.model.errors import InputError, check_integer, check_positive
+from uav_mission_planner.model.plan import Plan
 from uav_mission_planner.model.scenario import Scenario
 from uav_mission_planner.search.bound import lower_bound
 from uav_mission_planner.search.candidate import Candidate, Schedules
 from uav_mission_planner.search.colony import ColonySettings, order_stops
 from uav_mission_planner.search.control import Control
-from uav_mission_planner.search.front import Front
+from uav_mission_planner.search.front import Front, check_choice
+from uav_mission_planner.search.goal import FASTEST, Goal
 from uav_mission_planner.search.jit import announcing_compilation
 from uav_mission_planner.search.problem import Problem, Routes
-from uav_mission_planner.search.rays import adjust_rays, bearings_from, capture, random_rays
+from uav_mission_planner.search.rays import (
+    adjust_rays,
+    bearings_from,
+    capture,
+    even_rays,
+    random_rays,
+    spread_bearings,
+)
+from uav_mission_planner.search.refine.budget import Budget
+from uav_mission_planner.search.refine.graph import Graph
+from uav_mission_planner.search.refine.refinery import Refinery, default_steps
+from uav_mission_planner.search.refine.replica import Replica
 from uav_mission_planner.search.rng import new_stream
-from uav_mission_planner.search.speeds import sweep_speeds
+from uav_mission_planner.search.speeds import own_speeds, sweep_speeds
+from uav_mission_planner.search.warm_start import carry_over
 
-PUBLISHED_ITERATIONS = 100
+MOST_SENSORS_UNREFINED = 5000  # the published colony keeps a table of all pairs
+
+
+@dataclass(frozen=True)
+class RaySettings:
+    """The defaults are the published ones."""
+
+    iterations: int = 100
+    colony: ColonySettings = ColonySettings()  # noqa: RUF009
+    spread: bool = False  # whether rays are spread over the angles where sensors lie
+
+    @classmethod
+    def as_a_start(cls, stop_count: int) -> "RaySettings":
+        """Annealing melts its starting routes, so they get a few per cent of the effort."""
+        colony = ColonySettings(
+            ants=2, iterations=2 if stop_count < 2000 else 1, greedy_chance=0.9, choices=8
+        )
+        return cls(iterations=min(6, 1 + 2000 // (stop_count + 1)), colony=colony, spread=True)
 
 
 def solve(
@@ -29,50 +62,90 @@ def solve(
     seed: int = 0,
     refine: bool = True,
     time_limit_s: float | None = None,
+    threads: int | None = None,
+    warm_start: Plan | None = None,
+    deadline_s: float | None = None,
+    energy_limit_j: float | None = None,
     progress: Callable[[float], None] | None = None,
     cancel: threading.Event | None = None,
 ) -> Front:
-    """Search for the front of completion time against the largest energy of any UAV."""
-    check_integer("seed", seed, 0)
-    if time_limit_s is not None:
-        check_positive("time_limit_s", time_limit_s)
-    load_kernels()
+    """Search for the front of completion time against the largest energy of any UAV.
+
+    Without `time_limit_s`, the same seed and thread count give the same front. `deadline_s` or
+    `energy_limit_j` puts most of the effort on that point of it. `progress` is told the share done.
+    Setting `cancel` raises `Cancelled`.
+    """
+    _check_options(scenario, seed, refine, time_limit_s, threads, warm_start)
+    check_choice(None, deadline_s, energy_limit_j)
+    load_kernels(refine)
     control = Control(time_limit_s, progress, cancel)
+    generator = np.random.default_rng(seed)
     problem = Problem.of(scenario)
-    bound = lower_bound(problem)
-    candidates = _rays_and_colonies(problem, np.random.default_rng(seed), control)
-    front = Front(scenario, Schedules.joined([sweep_speeds(each) for each in candidates]), bound)
+    bound = control.watch(lambda: lower_bound(problem))
+    if refine and problem.stop_count > 0:
+        carried = None if warm_start is None else carry_over(warm_start, scenario, problem, control)
+        is_warm = carried is not None
+        if carried is None:
+            starts = rays_and_colonies(
+                problem, RaySettings.as_a_start(problem.stop_count), generator, control
+            )
+        else:
+            starts = [Candidate(problem, carried)]
+        graph = control.watch(lambda: Graph(problem))
+        with Budget(default_steps(problem.stop_count, is_warm), threads, control) as budget:
+            lead = Goal(deadline_s is None, deadline_s or math.inf, energy_limit_j or math.inf)
+            candidates = Refinery(graph, bound, budget, generator).refine(starts, lead, is_warm)
+        front = Front(scenario, own_speeds(candidates), bound.objectives, tunable=candidates)
+    else:
+        candidates = rays_and_colonies(problem, RaySettings(), generator, control)
+        front = Front(
+            scenario, Schedules.joined([sweep_speeds(each) for each in candidates]), bound.objectives
+        )
     control.report(1.0)
     return front
 
 
-def _rays_and_colonies(problem: Problem, generator: np.random.Generator, control: Control) -> list[Candidate]:
+def rays_and_colonies(
+    problem: Problem, settings: RaySettings, generator: np.random.Generator, control: Control
+) -> list[Candidate]:
+    """The first two stages of Algorithm 1: the routes of every iteration."""
     bearings = bearings_from(problem.base_m, problem.stops_m)
+    if settings.spread:
+        bearings = spread_bearings(bearings)
     candidates: list[Candidate] = []
     best, best_rays = None, np.empty(0)
-    for iteration in range(PUBLISHED_ITERATIONS):
-        if best is None or iteration < PUBLISHED_ITERATIONS / 3:
+    for iteration in range(settings.iterations):
+        if best is None and settings.spread:
+            rays = even_rays(len(problem.fleet))
+        elif best is None or iteration < settings.iterations / 3:
             rays = random_rays(len(problem.fleet), generator)
         else:
             loads = best.least_times_s if generator.random() < 0.5 else best.least_energies_j
             rays = adjust_rays(best_rays, loads, generator)
         owners = capture(rays, bearings, generator)
-        candidates.append(Candidate(problem, _tours(problem, owners, generator, control)))
+        candidates.append(Candidate(problem, _tours(problem, owners, settings.colony, generator, control)))
         if best is None or _merit(candidates[-1]) < _merit(best):
             best, best_rays = candidates[-1], rays
-        control.report((iteration + 1) / PUBLISHED_ITERATIONS)
-        if control.time_used >= 1:
+        control.report(0.0 if settings.spread else (iteration + 1) / settings.iterations)
+        if control.time_used >= (0.1 if settings.spread else 1):
             break
     return candidates
 
 
-def _tours(problem: Problem, owners: Indices, generator: np.random.Generator, control: Control) -> Routes:
+def _tours(
+    problem: Problem,
+    owners: Indices,
+    colony: ColonySettings,
+    generator: np.random.Generator,
+    control: Control,
+) -> Routes:
     routes = []
     for uav, model in enumerate(problem.fleet):
         stops = np.flatnonzero(owners == uav)
         home_m = np.array([model.home.x, model.home.y])
-        order = order_stops(home_m, problem.stops_m[stops], ColonySettings(), new_stream(generator), control)
-        routes.append(stops[order])
+        routes.append(
+            stops[order_stops(home_m, problem.stops_m[stops], colony, new_stream(generator), control)]
+        )
     return tuple(routes)
 
 
@@ -81,9 +154,37 @@ def _merit(candidate: Candidate) -> float:
     return float(candidate.least_times_s.max() * candidate.least_energies_j.max())
 
 
+def _check_options(
+    scenario: Scenario,
+    seed: int,
+    refine: bool,
+    time_limit_s: float | None,
+    threads: int | None,
+    warm_start: Plan | None,
+) -> None:
+    check_integer("seed", seed, 0)
+    if time_limit_s is not None:
+        check_positive("time_limit_s", time_limit_s)
+    if threads is not None:
+        check_integer("threads", threads, 1)
+    if warm_start is not None and not isinstance(warm_start, Plan):
+        raise InputError(
+            f"warm_start must be a plan, such as front.select(), not a {type(warm_start).__name__}"
+        )
+    if not refine and warm_start is not None:
+        raise InputError("a warm start needs refinement: the published method always starts afresh")
+    if not refine and len(scenario.sensors) > MOST_SENSORS_UNREFINED:
+        raise InputError(f"without refinement the limit is {MOST_SENSORS_UNREFINED} sensors")
+
+
 @cache
-def load_kernels() -> None:
+def load_kernels(refine: bool) -> None:
     """Compile the kernels, or load them from the cache, so that no time limit pays for it."""
+    generator = np.random.default_rng(0)
+    problem = Problem.sample()
     with announcing_compilation():
-        stream = new_stream(np.random.default_rng(0))
-        order_stops(np.zeros(2), np.eye(3, 2), ColonySettings(ants=1, iterations=1), stream, Control())
+        (start,) = rays_and_colonies(problem, RaySettings(1, ColonySettings(1, 1)), generator, Control())
+        if refine:
+            replica = Replica(Graph(problem), start, FASTEST, generator)
+            replica.run(1, 0.0, 1.0)
+            replica.best()

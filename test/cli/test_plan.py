@@ -9,7 +9,7 @@ import termios
 
 import pytest
 
-from uav_mission_planner import load_scenario, solve
+from uav_mission_planner import load_plan, load_scenario, solve
 from uav_mission_planner.cli.main import main
 
 COMMAND = [sys.executable, "-m", "uav_mission_planner.cli", "plan"]
@@ -79,3 +79,13 @@ def test_a_long_run_shows_progress_on_a_terminal_only():
     subprocess.run(command, stdout=subprocess.DEVNULL, stderr=terminal, check=True)
     os.set_blocking(screen, False)
     assert b"Planning" in os.read(screen, 65536)
+
+
+def test_a_deadline_and_a_warm_start(tmp_path, capsys):
+    first, second = str(tmp_path / "first.json"), str(tmp_path / "second.json")
+    assert main(["plan", "example", "--deadline", "130", "--threads", "1", "-o", first]) == 0
+    assert load_plan(first).completion_time_s == pytest.approx(130)
+    assert main(["plan", "example", "--energy-limit", "11000", "--warm-start", first, "-o", second]) == 0
+    assert load_plan(second).max_energy_j == pytest.approx(11000)
+    assert main(["plan", "example", "--deadline", "5"]) == 2
+    assert "cannot be met: the fastest plan found takes" in capsys.readouterr().err

@@ -55,7 +55,7 @@ class System(PlannerClient):
 def ros():
     from uav_mission_planner.planner import load_kernels
 
-    load_kernels()  # compiled once here, rather than by each node that is stopped too soon to finish
+    load_kernels(True)  # compiled once here, rather than by each node that is stopped too soon to finish
     rclpy.init(signal_handler_options=rclpy.signals.SignalHandlerOptions.NO)
     yield
     rclpy.shutdown()

@@ -1,8 +1,11 @@
+import re
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
-from test.support import random_scenario
-from uav_mission_planner import InputError, solve
+from test.support import assert_paper_plan_holds, random_scenario
+from uav_mission_planner import InputError, UnattainableError, solve
 
 
 @pytest.fixture(scope="module")
@@ -39,3 +42,42 @@ def test_the_choice_has_the_least_weighted_worst_objective(front, weight):
 def test_a_weight_outside_the_range_is_refused(front, weight):
     with pytest.raises(InputError, match="time_weight"):
         front.select(weight)
+
+
+def test_a_deadline_is_met_exactly_with_no_uav_faster_than_it_must_be(front):
+    deadline_s = (front.points[10].completion_time_s + front.points[11].completion_time_s) / 2
+    plan = front.select(deadline_s=deadline_s)
+    assert_paper_plan_holds(front.scenario, plan)
+    assert plan.time_weight is None
+    assert all(uav.time_s == pytest.approx(deadline_s, rel=1e-9) for uav in plan.uavs)
+    assert len({uav.speed_mps for uav in plan.uavs}) == 3
+
+
+def test_an_energy_limit_is_met_exactly(front):
+    limit_j = (front.points[10].max_energy_j + front.points[11].max_energy_j) / 2
+    plan = front.select(energy_limit_j=limit_j)
+    assert_paper_plan_holds(front.scenario, plan)
+    assert plan.max_energy_j == pytest.approx(limit_j, rel=1e-9)
+    assert plan.completion_time_s < front.points[11].completion_time_s
+
+
+@pytest.mark.parametrize(("limit", "end", "unit"), [("deadline_s", 0, "s"), ("energy_limit_j", -1, "J")])
+def test_a_limit_out_of_reach_names_one_that_can_be_met(front, limit, end, unit):
+    with pytest.raises(UnattainableError) as refusal:
+        solve(front.scenario, **{limit: 1}).select(**{limit: 1})
+    assert refusal.value.closest.completion_time_s == pytest.approx(front.points[end].completion_time_s)
+    offered = float(re.search(rf"takes ([\d.]+) {unit}", str(refusal.value))[1])
+    assert front.select(**{limit: offered}).uavs
+
+
+def test_only_one_way_of_choosing_at_a_time(front):
+    with pytest.raises(InputError, match="only one"):
+        front.select(0.5, deadline_s=100)
+
+
+def test_a_single_point_is_explained(front):
+    slow = [replace(uav, max_speed_mps=12) for uav in front.scenario.fleet[:1]]
+    single = solve(replace(front.scenario, fleet=slow))
+    assert len(single.points) == 1
+    assert "12 m/s, is below its best-range speed, 15.9 m/s" in single.note
+    assert front.note == ""

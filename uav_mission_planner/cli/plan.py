@@ -7,10 +7,10 @@ from typing import Any
 from uav_mission_planner.cli.progress import progress_bar
 from uav_mission_planner.formats.bundled import bundled_names
 from uav_mission_planner.formats.files import check_writable
-from uav_mission_planner.formats.plan_file import save_plan
+from uav_mission_planner.formats.plan_file import load_plan, save_plan
 from uav_mission_planner.formats.scenario_file import load_scenario
 from uav_mission_planner.model.errors import InputError
-from uav_mission_planner.search.front import DEFAULT_TIME_WEIGHT, check_time_weight
+from uav_mission_planner.search.front import check_choice
 from uav_mission_planner.views.scene import Scene
 from uav_mission_planner.views.table import plan_table
 
@@ -34,14 +34,17 @@ def add_command(commands: Any) -> None:
     add(
         "--time-weight",
         type=float,
-        default=DEFAULT_TIME_WEIGHT,
         metavar="W",
-        help="from 0, the thriftiest plan, to 1, the fastest (default: %(default)s)",
+        help="from 0, the thriftiest plan, to 1, the fastest (default: 0.5)",
     )
+    add("--deadline", type=float, metavar="S", help="the thriftiest plan that is complete in this time")
+    add("--energy-limit", type=float, metavar="J", help="the fastest plan in which no UAV uses more")
 
     add = parser.add_argument_group("the search").add_argument
     add("--seed", type=int, default=0, metavar="N", help="the same seed gives the same plan (default: 0)")
     add("--time-limit", type=float, metavar="S", help="search for this long, not for a counted effort")
+    add("--threads", type=int, metavar="N", help="how many searches run side by side (default: all cores)")
+    add("--warm-start", type=Path, metavar="plan.json", help="start from an earlier plan, with less effort")
     add("--no-refine", action="store_true", help="run MOACO-ACM exactly as published")
 
     add = parser.add_argument_group("output").add_argument
@@ -58,7 +61,9 @@ def _pair(text: str) -> tuple[float, float]:
 
 
 def run(options: argparse.Namespace) -> int:
-    check_time_weight(options.time_weight)
+    limits = {"deadline_s": options.deadline, "energy_limit_j": options.energy_limit}
+    check_choice(options.time_weight, **limits)
+    warm_start = load_plan(options.warm_start) if options.warm_start else None
     scenario = load_scenario(options.input, uavs=options.uavs, airframe=options.airframe, base=options.base)
     if options.output:
         check_writable(options.output)
@@ -77,12 +82,17 @@ def run(options: argparse.Namespace) -> int:
             seed=options.seed,
             refine=not options.no_refine,
             time_limit_s=options.time_limit,
+            threads=options.threads,
+            warm_start=warm_start,
             progress=progress,
+            **limits,
         )
-    plan = front.select(options.time_weight)
+    plan = front.select(options.time_weight, **limits)
     if options.output:
         save_plan(plan, options.output)
     if options.plot:
         save_picture(Scene.of(scenario, plan), options.plot)
     print(plan_table(plan))
+    if front.note:
+        print(front.note)
     return 0

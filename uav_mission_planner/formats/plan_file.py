@@ -1,15 +1,17 @@
 """The plan as JSON."""
 
-import json
 from os import PathLike
 from pathlib import Path
 
-from uav_mission_planner.formats.files import write_atomically
+from uav_mission_planner.formats.records import load_record, save_record
 from uav_mission_planner.model.plan import Plan
 
 VERSION = 1
 
 
 def save_plan(plan: Plan, path: str | PathLike[str]) -> None:
-    text = json.dumps({"version": VERSION, **vars(plan)}, default=vars, indent=1, allow_nan=False)
-    write_atomically(Path(path), f"{text}\n".encode())
+    save_record(plan, VERSION, Path(path), indent=1)
+
+
+def load_plan(path: str | PathLike[str]) -> Plan:
+    return load_record(Plan, VERSION, Path(path))

@@ -125,6 +125,7 @@ class MissionPlanner(Node):
             time_weight=plan.time_weight,
             completion_time_s=plan.completion_time_s,
             max_energy_j=plan.max_energy_j,
+            front=front.note or f"{len(front.points)} points",
             **reported,
         )
         summary = plan_summary(plan)

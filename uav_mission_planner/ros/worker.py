@@ -1,5 +1,6 @@
 """Searching beside the executor, so that the node keeps answering."""
 
+import gc
 import threading
 import time
 import traceback
@@ -79,7 +80,8 @@ class SearchWorker:
         # Imported here, so that the node is up while numba loads.
         from uav_mission_planner.planner import load_kernels, solve
 
-        load_kernels()
+        load_kernels(True)
+        gc.freeze()  # a full collection over numba's objects would stall the node for 0.1 s
         while True:
             search = self._waiting.get()
             if search.cancel.is_set():

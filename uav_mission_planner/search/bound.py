@@ -1,19 +1,38 @@
 """Values of the two objectives that no plan can beat."""
 
+from dataclasses import dataclass
+
 import numpy as np
 from scipy.sparse import coo_matrix
 from scipy.sparse.csgraph import minimum_spanning_tree
-from scipy.spatial import Delaunay
 
 from uav_mission_planner.model.arrays import Floats
 from uav_mission_planner.model.plan import Objectives
+from uav_mission_planner.search.goal import Goal
+from uav_mission_planner.search.neighbours import triangulation_edges
 from uav_mission_planner.search.problem import Problem
+from uav_mission_planner.search.route_cost import RouteCost
 
 
-def lower_bound(problem: Problem) -> Objectives:
+@dataclass(frozen=True)
+class Bound:
+    objectives: Objectives
+    dearest_stops: tuple[int, ...]  # to serve alone, in time and in energy
+
+    def for_goal(self, problem: Problem, goal: Goal) -> float:
+        """A value of the goal's own objective that no plan can beat."""
+        overall = self.objectives.completion_time_s if goal.minimise_time else self.objectives.max_energy_j
+        alone = [
+            min(goal.load_of(RouteCost(problem, model, np.array([stop]))) for model in set(problem.fleet))
+            for stop in self.dearest_stops
+        ]
+        return max([overall, *alone])
+
+
+def lower_bound(problem: Problem) -> Bound:
     """The larger of two bounds: the dearest stop served alone, and all the work shared out evenly."""
     if problem.stop_count == 0:
-        return Objectives(0.0, 0.0)
+        return Bound(Objectives(0.0, 0.0), ())
     alone = np.full((2, problem.stop_count), np.inf)  # rows: time, energy
     per_metre, per_hold_second = np.full(2, np.inf), np.full(2, np.inf)
     outward_m, homeward_m = np.full((2, problem.stop_count), np.inf)
@@ -37,23 +56,16 @@ def lower_bound(problem: Problem) -> Objectives:
     shared = (work / np.arange(1, most + 1)).min(axis=1)
     # Shaved by rounding, so that a plan on the bound is never reported below it.
     time_s, energy_j = np.maximum(alone.max(axis=1), shared) * (1 - 1e-12)
-    return Objectives(float(time_s), float(energy_j))
+    return Bound(Objectives(float(time_s), float(energy_j)), tuple(set(alone.argmax(axis=1).tolist())))
 
 
 def _spanning_tree_edges_m(points_m: Floats) -> Floats:
     """The n - 1 edge lengths of a minimum spanning tree, rising, each a hair under its true length."""
     count = len(points_m)
-    # A seeded nudge lets coincident and collinear points be triangulated.
-    nudge_m = 1e-7 * max(float(np.ptp(points_m, axis=0).max()), 1.0)
-    nudged_m = points_m - points_m.mean(axis=0)
-    nudged_m += np.random.default_rng(0).uniform(-nudge_m, nudge_m, (count, 2))
-    if count <= 100:
-        firsts, seconds = np.triu_indices(count, 1)
-    else:
-        row_starts, seconds = Delaunay(nudged_m).vertex_neighbor_vertices
-        firsts = np.repeat(np.arange(count), np.diff(row_starts))
-    lengths_m = np.hypot(*(nudged_m[firsts] - nudged_m[seconds]).T)
+    firsts, seconds, nudge_m = triangulation_edges(points_m)
+    # The tree's routine reads 0 as no edge, so each is a metre longer while it runs.
+    lengths_m = np.hypot(*(points_m[firsts] - points_m[seconds]).T) + 1
     tree = minimum_spanning_tree(coo_matrix((lengths_m, (firsts, seconds)), shape=(count, count)))
     # The triangulation leaves out a point that all but coincides with another: its edge is 0.
-    edges_m = np.append(tree.data, np.zeros(count - 1 - tree.nnz))
-    return np.maximum(np.sort(edges_m) - 3 * nudge_m, 0.0)
+    edges_m = np.append(tree.data - 1, np.zeros(count - 1 - tree.nnz))
+    return np.maximum(np.sort(edges_m) - 6 * nudge_m, 0.0)

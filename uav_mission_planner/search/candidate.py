@@ -6,23 +6,8 @@ from functools import cached_property
 import numpy as np
 
 from uav_mission_planner.model.arrays import Floats, Indices
-from uav_mission_planner.model.flight import FlightModel, leg_lengths_m
 from uav_mission_planner.search.problem import Problem, Routes
-
-
-class RouteCost:
-    """The time and energy of one UAV's route as functions of its speed."""
-
-    def __init__(self, problem: Problem, model: FlightModel, route: Indices) -> None:
-        self.model = model
-        self.is_empty = len(route) == 0
-        path_m = model.path_through(problem.stops_m[route])
-        self._length_m = 0.0 if self.is_empty else float(leg_lengths_m(path_m).sum())
-        self._hold_s = float(problem.holds_s[route].sum())
-
-    def at(self, speeds_mps: Floats) -> tuple[Floats, Floats]:
-        times_s, energies_j = self.model.cruise(self._length_m, speeds_mps)
-        return times_s + self._hold_s, energies_j + self._hold_s * self.model.collect_power_w
+from uav_mission_planner.search.route_cost import ROUNDING, RouteCost
 
 
 class Candidate:
@@ -35,12 +20,12 @@ class Candidate:
     @cached_property
     def least_times_s(self) -> Floats:
         """For each UAV, flying at its top speed."""
-        return np.array([cost.at(np.array(cost.model.top_speed_mps))[0] for cost in self.costs])
+        return np.array([cost.times_s[0] for cost in self.costs])
 
     @cached_property
     def least_energies_j(self) -> Floats:
         """For each UAV, flying at its thriftiest speed."""
-        return np.array([cost.at(np.array(cost.model.thrifty_speed_mps))[1] for cost in self.costs])
+        return np.array([cost.energies_j[-1] for cost in self.costs])
 
     def flown_at(self, speeds_mps: Floats) -> "Schedules":
         """`speeds_mps` has a row for each schedule and a column for each UAV."""
@@ -71,7 +56,7 @@ class Schedules:
     def joined(cls, tables: "list[Schedules]") -> "Schedules":
         return cls(*map(np.concatenate, zip(*(vars(table).values() for table in tables), strict=True)))
 
-    def rows(self, chosen: Indices | list[int]) -> "Schedules":
+    def rows(self, chosen: np.ndarray | list[int]) -> "Schedules":
         return Schedules(*(column[chosen] for column in vars(self).values()))
 
     def non_dominated(self) -> "Schedules":
@@ -87,5 +72,5 @@ def _ranks(values: Floats) -> Indices:
     order = np.argsort(values)
     rising = values[order]
     ranks = np.zeros(len(values), dtype=np.int64)
-    ranks[order[1:]] = np.cumsum(np.diff(rising) > 1e-10 * rising[1:])
+    ranks[order[1:]] = np.cumsum(np.diff(rising) > ROUNDING * rising[1:])
     return ranks

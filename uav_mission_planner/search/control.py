@@ -3,8 +3,12 @@
 import threading
 import time
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor, wait
+from typing import TypeVar
 
 from uav_mission_planner.model.errors import Cancelled
+
+Result = TypeVar("Result")
 
 
 class Control:
@@ -33,6 +37,17 @@ class Control:
         """Raise if cancelled. Every loop calls this at least each few tens of milliseconds."""
         if self._cancel is not None and self._cancel.is_set():
             raise Cancelled("the search was cancelled")
+
+    def watch(self, work: Callable[[], Result]) -> Result:
+        """Run work that cannot look at the cancel flag itself; a cancellation leaves it behind."""
+        if self._cancel is None:
+            return work()
+        pool = ThreadPoolExecutor(1)
+        result = pool.submit(work)
+        pool.shutdown(wait=False)
+        while not wait([result], 0.01).done:
+            self.check()
+        return result.result()
 
     def report(self, share_done: float) -> None:
         self.check()

@@ -1,33 +1,118 @@
 """The Pareto front, and the choice of a plan from it."""
 
+import math
+from collections.abc import Sequence
+
 import numpy as np
 
 from uav_mission_planner.model.arrays import Floats
-from uav_mission_planner.model.errors import check_number
+from uav_mission_planner.model.errors import InputError, check_number, check_positive
 from uav_mission_planner.model.itinerary import build_itinerary
 from uav_mission_planner.model.plan import FrontPoint, Objectives, Plan
 from uav_mission_planner.model.scenario import Scenario
-from uav_mission_planner.search.candidate import Schedules
+from uav_mission_planner.search.candidate import Candidate, Schedules
+from uav_mission_planner.search.route_cost import ROUNDING
+from uav_mission_planner.search.speeds import by_deadlines, soonest_within
 
 DEFAULT_TIME_WEIGHT = 0.5
+
+
+class UnattainableError(InputError):
+    """No plan that was found meets a deadline or an energy limit. `closest` comes nearest."""
+
+    def __init__(self, message: str, closest: FrontPoint) -> None:
+        super().__init__(message)
+        self.closest = closest
 
 
 class Front:
     """What `solve` returns: the best trade-offs of completion time against the largest energy."""
 
-    def __init__(self, scenario: Scenario, schedules: Schedules, lower_bound: Objectives) -> None:
+    def __init__(
+        self,
+        scenario: Scenario,
+        schedules: Schedules,
+        lower_bound: Objectives,
+        tunable: Sequence[Candidate] = (),
+    ) -> None:
+        """`tunable` are routes that may be flown at any speeds, not only those in `schedules`."""
         self.scenario = scenario
         self.lower_bound = lower_bound
         self._schedules = schedules.non_dominated()
+        self._tunable = tunable
         self.points = _points_of(self._schedules)  # sorted by time
 
-    def select(self, time_weight: float = DEFAULT_TIME_WEIGHT) -> Plan:
-        """The plan for a weight from 0 (the thriftiest) to 1 (the fastest). It costs no new search."""
-        check_time_weight(time_weight)
-        times = time_weight * _scaled(self._schedules.completion_times_s)
-        energies = (1 - time_weight) * _scaled(self._schedules.max_energies_j)
+    def select(
+        self,
+        time_weight: float | None = None,
+        *,
+        deadline_s: float | None = None,
+        energy_limit_j: float | None = None,
+    ) -> Plan:
+        """Choose a plan in one of three ways, with no new search.
+
+        By a weight from 0 (the thriftiest) to 1 (the fastest), 0.5 if nothing is given; the thriftiest
+        that meets a deadline; or the fastest in which no UAV exceeds an energy limit.
+        """
+        check_choice(time_weight, deadline_s, energy_limit_j)
+        if deadline_s is not None:
+            return self._plan(self._by_deadline(deadline_s), None)
+        if energy_limit_j is not None:
+            return self._plan(self._within_energy(energy_limit_j), None)
+        weight = DEFAULT_TIME_WEIGHT if time_weight is None else float(time_weight)
+        times = weight * _scaled(self._schedules.completion_times_s)
+        energies = (1 - weight) * _scaled(self._schedules.max_energies_j)
         row = int(np.lexsort((times + energies, np.maximum(times, energies)))[0])
-        return self._plan(self._schedules.rows([row]), float(time_weight))
+        return self._plan(self._schedules.rows([row]), weight)
+
+    @property
+    def note(self) -> str:
+        """Why the front is a single point; empty if it is not."""
+        if len(self.points) > 1:
+            return ""
+        speeds_mps = self.points[0].speeds_mps
+        flying = [uav for uav, speed in zip(self.scenario.fleet, speeds_mps, strict=True) if speed > 0]
+        capped = [uav for uav in flying if uav.top_speed_mps <= uav.airframe.best_range_speed_mps]
+        if not flying:
+            why = "there is nothing to fly"
+        elif capped:
+            why = (
+                f"the top speed of {capped[0].name}, {capped[0].top_speed_mps:g} m/s, is below its "
+                f"best-range speed, {capped[0].airframe.best_range_speed_mps:.1f} m/s, "
+                "so flying slower would save no energy"
+            )
+        else:
+            why = "speed makes no difference to the UAV that needs the most time and energy"
+        return f"The front is a single point: {why}."
+
+    def _by_deadline(self, deadline_s: float) -> Schedules:
+        tuned = [by_deadlines(candidate, np.array([deadline_s])) for candidate in self._tunable]
+        table = Schedules.joined([self._schedules, *tuned])
+        table = table.rows(table.completion_times_s <= deadline_s * (1 + ROUNDING)).non_dominated()
+        if len(table.candidates) == 0:
+            closest = self.points[0]
+            raise UnattainableError(
+                f"the deadline of {deadline_s:g} s cannot be met: the fastest plan found takes "
+                f"{_rounded_up(closest.completion_time_s)} s, at {closest.max_energy_j:.0f} J, "
+                f"and no plan can beat {self.lower_bound.completion_time_s:.1f} s",
+                closest,
+            )
+        return table.rows([-1])
+
+    def _within_energy(self, energy_limit_j: float) -> Schedules:
+        soonest_s = min((soonest_within(each, energy_limit_j) for each in self._tunable), default=np.inf)
+        tuned = [by_deadlines(candidate, np.array([soonest_s])) for candidate in self._tunable]
+        table = Schedules.joined([self._schedules, *tuned])
+        table = table.rows(table.max_energies_j <= energy_limit_j * (1 + ROUNDING)).non_dominated()
+        if len(table.candidates) == 0:
+            closest = self.points[-1]
+            raise UnattainableError(
+                f"the energy limit of {energy_limit_j:g} J cannot be met: the thriftiest plan found takes "
+                f"{_rounded_up(closest.max_energy_j)} J, in {closest.completion_time_s:.1f} s, "
+                f"and no plan can beat {self.lower_bound.max_energy_j:.0f} J",
+                closest,
+            )
+        return table.rows([0])
 
     def _plan(self, schedule: Schedules, time_weight: float | None) -> Plan:
         scenario = self.scenario
@@ -47,8 +132,20 @@ class Front:
         )
 
 
-def check_time_weight(time_weight: float) -> None:
-    check_number("time_weight", time_weight, 0, 1)
+def check_choice(time_weight: float | None, deadline_s: float | None, energy_limit_j: float | None) -> None:
+    if [time_weight, deadline_s, energy_limit_j].count(None) < 2:
+        raise InputError("give only one of a time weight, a deadline and an energy limit")
+    if time_weight is not None:
+        check_number("time_weight", time_weight, 0, 1)
+    if deadline_s is not None:
+        check_positive("the deadline", deadline_s)
+    if energy_limit_j is not None:
+        check_positive("the energy limit", energy_limit_j)
+
+
+def _rounded_up(value: float) -> str:
+    """A limit copied from the message must then be met."""
+    return f"{math.ceil(value * 10) / 10:.1f}"
 
 
 def _scaled(values: Floats) -> Floats:

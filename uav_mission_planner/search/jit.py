@@ -35,8 +35,13 @@ def kernel(function: Function) -> Function:
         numba.config.CACHE_DIR = previous
 
 
+def compiled(function: Function) -> Function:
+    """Compile a function that only kernels call."""
+    return cast(Function, numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function))
+
+
 def inlined(function: Function) -> Function:
-    """Compile a small function that only kernels call."""
+    """The same for a small one, which is merged into its callers."""
     return cast(Function, numba.njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)(function))
 
 

@@ -1,12 +1,13 @@
 """A scenario as the search sees it: stops in arrays, and a flight model for each UAV."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 
 import numpy as np
 
+from uav_mission_planner.model.airframe import Airframe
 from uav_mission_planner.model.arrays import Floats, Indices
 from uav_mission_planner.model.flight import FlightModel
-from uav_mission_planner.model.scenario import Scenario
+from uav_mission_planner.model.scenario import Scenario, Sensor, Uav
 
 Routes = tuple[Indices, ...]  # for each UAV, its stops in flying order
 
@@ -27,6 +28,13 @@ class Problem:
             holds_s=rows[:, 2] / scenario.link.rate_mbps,
             fleet=tuple(FlightModel.of(uav, scenario) for uav in scenario.fleet),
         )
+
+    @classmethod
+    def sample(cls) -> "Problem":
+        """A tiny one, whose only use is to have the kernels compiled."""
+        airframe = Airframe(name="sample", **{f.name: 1.0 for f in fields(Airframe) if f.name != "name"})
+        sensors = [Sensor(str(number), number, 1.0, 1.0) for number in range(4)]
+        return cls.of(Scenario(sensors=sensors, fleet=[Uav(name="uav1", airframe=airframe)]))
 
     @property
     def stop_count(self) -> int:

@@ -19,6 +19,21 @@ def bearings_from(base_m: Floats, stops_m: Floats) -> Floats:
     return np.arctan2(north_m, east_m) % TURN
 
 
+def spread_bearings(bearings: Floats) -> Floats:
+    """Bearings stretched to fill the circle evenly, from the widest gap on: no ray then points at nothing."""
+    order = np.argsort(bearings)
+    spread = np.empty(len(order))
+    if len(order):
+        widest = int(np.argmax(np.diff(bearings[order], append=bearings[order[0]] + TURN)))
+        spread[np.roll(order, -widest - 1)] = (np.arange(len(order)) + 0.5) * TURN / len(order)
+    return spread
+
+
+def even_rays(count: int) -> Floats:
+    """Equal sectors, one of whose borders is the start of the circle."""
+    return (np.arange(count) + 0.5) * TURN / count
+
+
 def random_rays(count: int, generator: np.random.Generator) -> Floats:
     """The global phase: a random start, and gaps drawn around an equal share of the circle."""
     gaps = np.abs(generator.normal(1 / count, GAP_DEVIATION, count))

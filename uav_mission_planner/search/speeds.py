@@ -1,10 +1,15 @@
 """Choosing speeds for given routes."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
+from uav_mission_planner.model.arrays import Floats
 from uav_mission_planner.search.candidate import Candidate, Schedules
+from uav_mission_planner.search.route_cost import ROUNDING
 
 SWEEP_STEPS = 100
+FRONT_STEPS = 100
 
 
 def sweep_speeds(candidate: Candidate) -> Schedules:
@@ -12,3 +17,31 @@ def sweep_speeds(candidate: Candidate) -> Schedules:
     top_speeds_mps = np.array([cost.model.top_speed_mps for cost in candidate.costs])
     steps_mps = np.arange(1, SWEEP_STEPS + 1) * top_speeds_mps.max() / SWEEP_STEPS
     return candidate.flown_at(np.minimum(steps_mps[:, None], top_speeds_mps))
+
+
+def by_deadlines(candidate: Candidate, deadlines_s: Floats) -> Schedules:
+    """For each deadline that the routes can meet, every UAV at the thriftiest speed that meets it."""
+    deadlines_s = deadlines_s[deadlines_s >= candidate.least_times_s.max() * (1 - ROUNDING)]
+    return candidate.flown_at(np.column_stack([cost.speed_by(deadlines_s) for cost in candidate.costs]))
+
+
+def soonest_within(candidate: Candidate, energy_limit_j: float) -> float:
+    """The earliest completion with no UAV over the limit; infinite if there is none."""
+    return max(cost.time_within(energy_limit_j) for cost in candidate.costs)
+
+
+def time_span(candidates: Sequence[Candidate]) -> tuple[float, float]:
+    """The completion times at the front's two ends."""
+    least_energy_j = min(candidate.least_energies_j.max() for candidate in candidates)
+    return (
+        float(min(candidate.least_times_s.max() for candidate in candidates)),
+        min(soonest_within(candidate, least_energy_j) for candidate in candidates),
+    )
+
+
+def own_speeds(candidates: Sequence[Candidate]) -> Schedules:
+    """Schedules along the whole front, with a speed for each UAV."""
+    # The front drops in a step wherever a deadline lets other routes in.
+    steps_s = [candidate.least_times_s.max() for candidate in candidates]
+    deadlines_s = np.unique([*np.linspace(*time_span(candidates), FRONT_STEPS + 1), *steps_s])
+    return Schedules.joined([by_deadlines(candidate, deadlines_s) for candidate in candidates])

@@ -1,0 +1,57 @@
+"""Runs benchmarks by name, or all of them, and prints Markdown tables."""
+
+import argparse
+from collections.abc import Callable
+from pathlib import Path
+
+from benchmarks import node, quality, timing
+from benchmarks.fields import instances
+from benchmarks.records import compare
+
+PLAIN: list[Callable[[], None]] = [
+    timing.published,
+    node.weight,
+    timing.process,
+    timing.scale,
+    timing.control,
+    quality.replan,
+    quality.exact,
+    quality.medium,
+    quality.stages,
+]
+# Name: the fewest and most places, and the CPU seconds of a run.
+COMPARISONS = {
+    "records-1s": (0, 1400, 1.0),
+    "records-10s": (0, 1400, 10.0),
+    "records-large": (2000, 6000, 20.0),
+}
+
+
+def main() -> None:
+    plain = {benchmark.__name__: benchmark for benchmark in PLAIN}
+    names = [*plain, *COMPARISONS]
+    parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
+    parser.add_argument("names", nargs="*", help=", ".join(names))
+    parser.add_argument("--instances", type=Path, help="a folder with best_known.csv and instances/*.tsp")
+    parser.add_argument(
+        "--every", type=int, default=1, metavar="N", help="compare on every Nth instance only"
+    )
+    parser.add_argument("--no-peers", action="store_true", help="run this planner alone")
+    options = parser.parse_args()
+    if unknown := set(options.names) - set(names):
+        parser.error(f"no benchmark is called {', '.join(unknown)}")
+    if options.instances and not (options.instances / "best_known.csv").is_file():
+        parser.error(f"{options.instances} has no best_known.csv")
+    for name in options.names or names:
+        if name in plain:
+            print(f"\n## {name}\n\n{plain[name].__doc__}\n")
+            plain[name]()
+        else:
+            fewest, most, cpu_s = COMPARISONS[name]
+            chosen = [each for each in instances(options.instances) if fewest <= len(each.places) <= most]
+            print(f"\n## {name}\n\n{compare.__doc__}\n")
+            compare(chosen[:: options.every], cpu_s, not options.no_peers)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,1 @@
+"""The refinement stage: annealing that improves routes between and within UAVs."""

@@ -1,0 +1,82 @@
+"""The annealing loop, and the kernel that sets it up."""
+
+import math
+
+import numpy as np
+
+from uav_mission_planner.search.jit import inlined, kernel
+from uav_mission_planner.search.refine.cuts import hand_over, move_segments_at
+from uav_mission_planner.search.refine.edits import attach, join, note_sortie, settle, start_of, stop_count
+from uav_mission_planner.search.refine.loads import float_cap, keep_if_best
+from uav_mission_planner.search.refine.ruin import ruin_and_recreate
+from uav_mission_planner.search.refine.segments import sum_prefixes
+from uav_mission_planner.search.refine.state import State
+from uav_mission_planner.search.rng import below
+
+RUINS_PER_CHAIN = 2
+RUINS_PER_HAND_OVER = 8
+
+
+@kernel
+def lay_out(state: State, stops: np.ndarray, ends: np.ndarray) -> None:
+    """Link empty sorties through their stops: sortie s gets those from `ends[s - 1]` to `ends[s]`."""
+    for sortie in range(len(state.sorties)):
+        before = start_of(state, sortie)
+        note_sortie(state, sortie)
+        for index in range(ends[sortie - 1] if sortie > 0 else 0, ends[sortie]):
+            attach(state, before, stops[index])
+            before = stops[index]
+        join(state, before, start_of(state, sortie) + 1)
+    settle(state, math.inf)
+    keep_if_best(state)
+
+
+@kernel
+def read_best(state: State, stops: np.ndarray, ends: np.ndarray) -> None:
+    """The reverse of `lay_out`, for the best routes seen."""
+    count = 0
+    for sortie in range(len(state.sorties)):
+        node = state.best_next[start_of(state, sortie)]
+        while node < stop_count(state):
+            stops[count] = node
+            count += 1
+            node = state.best_next[node]
+        ends[sortie] = count
+
+
+@kernel
+def anneal(state: State, steps: int, cooled_from: float, cooled_to: float) -> None:
+    """Run a stretch of the cooling, which goes from 0 to 1. Each step is one ruin."""
+    # Ruins leave the prefix sums stale, so the two kinds of move take turns in bursts.
+    burst = max(16, stop_count(state) // 8)
+    for done in range(0, steps, burst):
+        length = min(burst, steps - done)
+        _cool_to(state, cooled_from + (cooled_to - cooled_from) * done / steps)
+        for _ in range(length):
+            _count_step(state, ruin_and_recreate(state))
+        for sortie in range(len(state.sorties)):
+            sum_prefixes(state, start_of(state, sortie))
+        for _ in range(1 + length // RUINS_PER_HAND_OVER):
+            _count_step(state, hand_over(state))
+        first = below(state.stream, len(state.links))
+        for offset in range(length // RUINS_PER_CHAIN):
+            _count_step(state, move_segments_at(state, (first + offset) % len(state.links)))
+    keep_if_best(state)
+
+
+@inlined
+def _cool_to(state: State, cooled: float) -> None:
+    status = state.status[0]
+    status.temperature = status.hot[0] * (status.cold[0] / status.hot[0]) ** cooled
+    status.softness = status.hot[1] * (status.cold[1] / status.hot[1]) ** cooled
+    status.total_share = status.hot[2] * (status.cold[2] / status.hot[2]) ** cooled
+    float_cap(state)
+
+
+@inlined
+def _count_step(state: State, has_changed: bool) -> None:
+    status = state.status[0]
+    status.steps_since_best += 1
+    # Keeping the best copies every link, which a large field cannot afford at every step.
+    if has_changed and 64 * status.steps_since_best >= stop_count(state):
+        keep_if_best(state)

@@ -1,0 +1,84 @@
+"""Spending the search's effort, counted in steps or by the clock, on several threads."""
+
+import math
+import os
+import time
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+
+from uav_mission_planner.search.control import Control
+from uav_mission_planner.search.refine.replica import Replica
+
+MOST_THREADS = 32  # each holds its own routes, and more of them add next to nothing
+STEPS_PER_CALL = 1000  # a few milliseconds between looks at the cancel flag
+STEPS_PER_SLICE = 5000
+USUAL_STEPS_PER_S = 150_000
+CLOSING_SHARE = 0.02  # of a time limit, left for building the front
+
+
+class Budget:
+    """Replicas advance in slices and meet after each, so counted effort never depends on timing."""
+
+    def __init__(self, steps_per_thread: int, threads: int | None, control: Control) -> None:
+        cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+        self.threads = min(threads or cores, MOST_THREADS)
+        self._control, self._pool = control, ThreadPoolExecutor(self.threads)
+        self._time_limit_s = control.time_limit_s
+        self._steps_spent = 0
+        self._steps_per_thread = steps_per_thread
+        if self._time_limit_s is not None:
+            self._steps_per_thread = max(1, int(USUAL_STEPS_PER_S * self._time_limit_s))
+
+    def __enter__(self) -> "Budget":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._pool.shutdown(cancel_futures=True)
+
+    @property
+    def spent(self) -> float:
+        """The share of the whole that is gone."""
+        if self._time_limit_s is None:
+            return self._steps_spent / self._steps_per_thread
+        return self._control.time_used + CLOSING_SHARE
+
+    def steps_in(self, share: float) -> float:
+        """About how many steps one thread makes in a share of the whole."""
+        return share * self._steps_per_thread
+
+    def cool(
+        self,
+        replicas: Sequence[Replica],
+        cooled: tuple[float, float],
+        share: float,
+        is_done: Callable[[], bool] = lambda: False,
+    ) -> None:
+        """Take replicas through a stretch of the cooling, on a share of the whole budget."""
+        begin = self.spent
+        share = min(share, 1 - begin)
+        turns = math.ceil(len(replicas) / self.threads)
+        while share > 0 and (done := (self.spent - begin) / share) < 1 and not is_done():
+            # Under a clock, early slices are short, since the pace is not known until it is measured.
+            part = 1 - done if self._time_limit_s is None else min(1.01 - done, 0.25)
+            steps = max(1, min(STEPS_PER_SLICE, math.ceil(self.steps_in(share * part) / turns)))
+            reached = min(1.0, done + steps * turns / self.steps_in(share))
+            first, last = (cooled[0] + (cooled[1] - cooled[0]) * each for each in (done, reached))
+            started_s = time.perf_counter()
+            self._run_slice(replicas, steps, first, last)
+            self._steps_spent += steps * turns
+            if self._time_limit_s is not None and steps >= 100:
+                pace = steps * turns / (time.perf_counter() - started_s)
+                self._steps_per_thread = max(1, int((self._steps_per_thread + pace * self._time_limit_s) / 2))
+            self._control.report(self.spent)
+
+    def _run_slice(self, replicas: Sequence[Replica], steps: int, first: float, last: float) -> None:
+        def run(replica: Replica) -> None:
+            per_step = (last - first) / steps
+            for done in range(0, steps, STEPS_PER_CALL):
+                self._control.check()
+                if self._control.time_used >= 1:
+                    return
+                count = min(STEPS_PER_CALL, steps - done)
+                replica.run(count, first + per_step * done, first + per_step * (done + count))
+
+        list((self._pool.map if min(self.threads, len(replicas)) > 1 else map)(run, replicas))

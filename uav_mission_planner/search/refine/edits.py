@@ -1,0 +1,109 @@
+"""Changing the linked lists. Between changes, links, sorties and loads equal their kept twins."""
+
+import math
+
+from uav_mission_planner.search.jit import compiled, inlined
+from uav_mission_planner.search.refine.legs import leg_cost
+from uav_mission_planner.search.refine.loads import measure, score
+from uav_mission_planner.search.refine.state import OUT, State
+from uav_mission_planner.search.rng import uniform
+
+
+@inlined
+def stop_count(state: State) -> int:
+    return len(state.links) - 2 * len(state.sorties)
+
+
+@inlined
+def start_of(state: State, sortie: int) -> int:
+    return stop_count(state) + 2 * int(sortie)
+
+
+@inlined
+def _note_node(state: State, node: int) -> None:
+    status = state.status[0]
+    state.changed_nodes[status.changed_nodes] = node
+    status.changed_nodes += 1
+
+
+@inlined
+def note_sortie(state: State, sortie: int) -> None:
+    status = state.status[0]
+    if not state.notes[sortie].is_changed:
+        state.notes[sortie].is_changed = True
+        state.changed_sorties[status.changed_sorties] = sortie
+        status.changed_sorties += 1
+
+
+@inlined
+def join(state: State, first: int, second: int) -> None:
+    """Make `second` follow `first`, in place of the leg that `first` had."""
+    link = state.links[first]
+    sortie = state.sorties[link.sortie]
+    time_s, energy_j = leg_cost(state, link.uav, first, second)
+    sortie.flight_s += time_s - link.leg_s
+    sortie.flight_j += energy_j - link.leg_j
+    link.next, link.leg_s, link.leg_j = second, time_s, energy_j
+    state.links[second].previous = first
+    _note_node(state, first)
+    _note_node(state, second)
+
+
+@inlined
+def detach(state: State, stop: int) -> None:
+    """Take a stop and its leg out of its sortie's totals. Its neighbours are still to be joined."""
+    link = state.links[stop]
+    sortie = state.sorties[link.sortie]
+    sortie.flight_s -= link.leg_s
+    sortie.flight_j -= link.leg_j
+    sortie.hold_s -= state.nodes[stop].hold_s
+    sortie.stops -= 1
+    link.sortie, link.leg_s, link.leg_j = OUT, 0.0, 0.0
+    _note_node(state, stop)
+
+
+@inlined
+def attach(state: State, after: int, stop: int) -> None:
+    """Put a detached stop behind `after`. It is still to be joined to what follows."""
+    link = state.links[stop]
+    link.sortie, link.uav = state.links[after].sortie, state.links[after].uav
+    state.sorties[link.sortie].hold_s += state.nodes[stop].hold_s
+    state.sorties[link.sortie].stops += 1
+    join(state, after, stop)
+
+
+@inlined
+def draw_threshold(state: State) -> float:
+    """By how much the next change may raise the score: the Metropolis rule, drawn beforehand."""
+    return -state.status[0].temperature * math.log(1.0 - uniform(state.stream))
+
+
+@compiled
+def settle(state: State, threshold: float) -> bool:
+    """Keep the open change if it raises the score by less than the threshold, or else undo it."""
+    status = state.status[0]
+    rise = 0.0
+    for index in range(status.changed_sorties):
+        uav = state.sorties[state.changed_sorties[index]].uav
+        own = state.loads[uav]
+        # Against the working load, so that a UAV with two changed sorties counts once.
+        rise -= score(state, own.load, own.excess)
+        own.load, own.excess = measure(state, uav)
+        rise += score(state, own.load, own.excess)
+    is_kept = rise < threshold
+    working, kept = (
+        (state.links, state.sorties, state.loads),
+        (state.kept_links, state.kept_sorties, state.kept_loads),
+    )
+    (links, sorties, loads), (to_links, to_sorties, to_loads) = (
+        (working, kept) if is_kept else (kept, working)
+    )
+    for index in range(status.changed_nodes):
+        to_links[state.changed_nodes[index]] = links[state.changed_nodes[index]]
+    for index in range(status.changed_sorties):
+        sortie = state.changed_sorties[index]
+        to_sorties[sortie] = sorties[sortie]
+        to_loads[sorties[sortie].uav] = loads[sorties[sortie].uav]
+        state.notes[sortie].is_changed = False
+    status.changed_nodes = status.changed_sorties = 0
+    return is_kept

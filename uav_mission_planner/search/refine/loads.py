@@ -1,0 +1,163 @@
+"""What the annealing minimises.
+
+The largest load alone has no slope: most changes leave it as it is. So the score is part total load
+and part squared overshoot of a cap that floats just under the largest loads.
+"""
+
+import math
+
+from uav_mission_planner.search.jit import compiled, inlined
+from uav_mission_planner.search.refine.state import State
+
+ROUNDING = 1e-10
+STEEPEST = 8.0  # the square turns into a line at this slope, so that large moves stay possible
+
+
+@inlined
+def measure(state: State, uav: int) -> tuple[float, float]:
+    """A UAV's load and excess, at the best speed that the goal and its batteries allow."""
+    craft, goal = state.uavs[uav], state.status[0]
+    flight_s = flight_j = 1e-12
+    other_s, other_j = craft.offset_s, 0.0
+    thrifty_factor = state.energy_factors[uav, -1]
+    allowed_factor, excess_j = math.inf, 0.0
+    for index in range(craft.first_sortie, craft.end_sortie):
+        sortie = state.sorties[index]
+        if sortie.stops > 0 or sortie.is_flown_empty:
+            sortie_j = sortie.fixed_j + sortie.hold_s * craft.collect_w
+            flight_s += sortie.flight_s
+            flight_j += sortie.flight_j
+            other_s += sortie.fixed_s + sortie.hold_s
+            other_j += sortie_j
+            if sortie.battery_j < math.inf and sortie.stops > 0:
+                allowed_factor = min(
+                    allowed_factor, (sortie.battery_j - sortie_j) / max(sortie.flight_j, 1e-12)
+                )
+                excess_j += max(0.0, sortie.flight_j * thrifty_factor + sortie_j - sortie.battery_j)
+    if goal.minimise_time and craft.energy_limit_j < math.inf:
+        allowed_factor = min(allowed_factor, (craft.energy_limit_j - other_j) / flight_j)
+        excess_j += max(0.0, flight_j * thrifty_factor + other_j - craft.energy_limit_j)
+    stretch = craft.least_stretch
+    if allowed_factor < state.energy_factors[uav, 0]:
+        stretch = _stretch_for(state, uav, allowed_factor)
+    least_time_s = max(flight_s * stretch + other_s, 0.0)
+    if goal.minimise_time:
+        return least_time_s, excess_j * goal.load_per_joule
+    stretch = max(stretch, (goal.deadline_s - other_s) / flight_s)
+    late_s = max(0.0, least_time_s - goal.deadline_s)
+    energy_j = flight_j * _energy_factor(state, uav, stretch) + other_j
+    excess_j += max(0.0, energy_j - craft.energy_limit_j)
+    return energy_j, excess_j * goal.load_per_joule + late_s * goal.load_per_second
+
+
+@inlined
+def _energy_factor(state: State, uav: int, stretch: float) -> float:
+    craft, factors = state.uavs[uav], state.energy_factors
+    if stretch >= craft.most_stretch:
+        return factors[uav, -1]
+    place = (
+        (stretch - craft.least_stretch) / (craft.most_stretch - craft.least_stretch) * (factors.shape[1] - 1)
+    )
+    step = min(int(place), factors.shape[1] - 2)
+    return factors[uav, step] + (place - step) * (factors[uav, step + 1] - factors[uav, step])
+
+
+@inlined
+def _stretch_for(state: State, uav: int, factor: float) -> float:
+    """The inverse of `_energy_factor`, which falls as the stretch grows."""
+    craft, factors = state.uavs[uav], state.energy_factors
+    if factor <= factors[uav, -1]:
+        return craft.most_stretch
+    above, under = 0, factors.shape[1] - 1
+    while under - above > 1:
+        middle = (above + under) // 2
+        above, under = (middle, under) if factors[uav, middle] > factor else (above, middle)
+    place = above + (factors[uav, above] - factor) / (factors[uav, above] - factors[uav, under])
+    return craft.least_stretch + place / (factors.shape[1] - 1) * (craft.most_stretch - craft.least_stretch)
+
+
+@inlined
+def score(state: State, load: float, excess: float) -> float:
+    status = state.status[0]
+    overshoot = max(0.0, load - status.cap)
+    curved = min(overshoot, STEEPEST * status.softness)
+    return (
+        status.total_share * load
+        + curved * (overshoot - curved / 2) / status.softness
+        + status.excess_weight * excess
+    )
+
+
+@inlined
+def score_with(state: State, sortie: int, flight_s: float, hold_s: float, stops: int) -> float:
+    """The score of a sortie's UAV if the sortie gained this much. Energy is estimated from time."""
+    before = shift_sortie(state, sortie, flight_s, hold_s, stops)
+    load, excess = measure(state, state.sorties[sortie].uav)
+    restore_sortie(state, sortie, before)
+    return score(state, load, excess)
+
+
+@inlined
+def shift_sortie(
+    state: State, sortie: int, flight_s: float, hold_s: float, stops: int
+) -> tuple[float, float, float, int]:
+    totals = state.sorties[sortie]
+    before = (totals.flight_s, totals.flight_j, totals.hold_s, totals.stops)
+    totals.flight_s += flight_s
+    totals.flight_j += flight_s * state.uavs[totals.uav].cruise_w
+    totals.hold_s += hold_s
+    totals.stops += stops
+    return before
+
+
+@inlined
+def restore_sortie(state: State, sortie: int, before: tuple[float, float, float, int]) -> None:
+    totals = state.sorties[sortie]
+    totals.flight_s, totals.flight_j, totals.hold_s, totals.stops = before
+
+
+@inlined
+def kept_score(state: State, uav: int) -> float:
+    return score(state, state.kept_loads[uav].load, state.kept_loads[uav].excess)
+
+
+@compiled
+def float_cap(state: State) -> None:
+    """Set the cap so that raising every load by one raises the score by one for each UAV."""
+    status = state.status[0]
+    wanted = (1 - status.total_share) * status.softness * len(state.uavs)
+    cap = -math.inf
+    for _ in range(len(state.uavs)):
+        total, count = 0.0, 0
+        for uav in range(len(state.uavs)):
+            if state.kept_loads[uav].load >= cap:
+                total += state.kept_loads[uav].load
+                count += 1
+        raised = (total - wanted) / max(count, 1)
+        if raised <= cap:
+            break
+        cap = raised
+    status.cap = cap if wanted > 0 else math.inf
+
+
+@compiled
+def keep_if_best(state: State) -> None:
+    """The best is judged by the true objectives: within limits, then largest load, then total."""
+    status = state.status[0]
+    excess = largest = total = 0.0
+    for uav in range(len(state.uavs)):
+        excess += state.kept_loads[uav].excess
+        largest = max(largest, state.kept_loads[uav].load)
+        total += state.kept_loads[uav].load
+    rounding = ROUNDING * largest
+    if abs(excess - status.best_excess) > rounding:
+        is_better = excess < status.best_excess
+    elif abs(largest - status.best_max) > rounding:
+        is_better = largest < status.best_max
+    else:
+        is_better = total < status.best_total - rounding
+    if is_better:
+        status.best_excess, status.best_max, status.best_total = excess, largest, total
+        status.steps_since_best = 0
+        for node in range(len(state.links)):
+            state.best_next[node] = state.kept_links[node].next

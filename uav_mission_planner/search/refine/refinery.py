@@ -1,0 +1,152 @@
+"""Which annealing runs are made: a tournament for one point of the front, then runs for the others."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from uav_mission_planner.search.bound import Bound
+from uav_mission_planner.search.candidate import Candidate
+from uav_mission_planner.search.goal import FASTEST, THRIFTIEST, Goal
+from uav_mission_planner.search.refine.budget import Budget
+from uav_mission_planner.search.refine.graph import Graph
+from uav_mission_planner.search.refine.replica import Replica
+from uav_mission_planner.search.speeds import time_span
+
+SCOUT_SHARE = 0.06
+
+LEAD_SHARE = 0.5  # of the effort, for the tournament
+# Steps per stop that justify another tournament entrant, or another goal, on each thread.
+STEPS_PER_ENTRANT = STEPS_PER_GOAL = 120
+MOST_GOALS = 32
+# Points of the cooling, from 0 (hot) to 1.
+JUDGED_FROM, JUDGED_TO = 0.35, 0.6
+WARM_START_FROM = 0.6
+REHEAT_FROM = (0.8, 0.25)  # with little effort, and with enough
+MOST_ENTRANTS = 64
+TIDY_SHARE = 0.06  # of the effort for a goal
+TIDY_STEPS_PER_STOP = 100
+
+
+def default_steps(stop_count: int, is_warm: bool) -> int:
+    """The effort of one thread when there is no time limit."""
+    cold = min(3000 * stop_count, 70_000 + 110 * stop_count)
+    return min(cold, 12_000 + 30 * stop_count) if is_warm else cold
+
+
+class Refinery:
+    def __init__(self, graph: Graph, bound: Bound, budget: Budget, generator: np.random.Generator) -> None:
+        self._graph, self._bound, self._budget, self._generator = graph, bound, budget, generator
+        self._problem = graph.problem
+        self._found: dict[bytes, Candidate] = {}
+
+    def refine(self, starts: Sequence[Candidate], lead: Goal, is_warm: bool) -> list[Candidate]:
+        """The best routes found for goals along the front, `lead` first among them."""
+        budget = self._budget
+        is_one_problem = self._is_one_problem()
+        lead = FASTEST if is_one_problem else lead
+        # A long search stays hot for long, so a short one first sees if the bound is within easy reach.
+        scout = default_steps(self._problem.stop_count, is_warm) / budget.steps_in(1.0)
+        if scout < SCOUT_SHARE:
+            self._tournament(starts, lead, scout, is_warm)
+        if all(lead.rank(found)[0] > self._target(lead) for found in self._found.values()):
+            self._tournament(
+                starts, lead, (1 if is_one_problem else LEAD_SHARE) * (1 - budget.spent), is_warm
+            )
+        if is_one_problem:
+            return list(self._found.values())
+        steps = budget.steps_in(1 - budget.spent)
+        rounds = max(
+            1, min(int(steps / self._problem.stop_count / STEPS_PER_GOAL), MOST_GOALS // budget.threads)
+        )
+        rounds = max(rounds, math.ceil(2 / budget.threads))
+        share = (1 - budget.spent) / rounds
+        for first in range(0, rounds * budget.threads, budget.threads):
+            if budget.spent < 1:
+                goals = [self._goal_number(first + each) for each in range(budget.threads)]
+                self._reheat(goals, min(share, 1 - budget.spent))
+        return list(self._found.values())
+
+    def _is_one_problem(self) -> bool:
+        """With like UAVs and no hovering, both objectives grow with the longest route alone."""
+        problem = self._problem
+        return len(problem.fleet) == 1 or (len(set(problem.fleet)) == 1 and not problem.holds_s.any())
+
+    def _goal_number(self, number: int) -> Goal:
+        """The two ends, then deadlines that halve the gaps, closer together where the front is steep."""
+        if number < 2:
+            return (THRIFTIEST, FASTEST)[number]
+        digits = f"{number - 1:b}"
+        place = int(digits[::-1], 2) / 2 ** len(digits)
+        soonest_s, latest_s = time_span(list(self._found.values()))
+        if latest_s <= soonest_s:
+            return (THRIFTIEST, FASTEST)[number % 2]
+        return Goal(minimise_time=False, deadline_s=soonest_s + (latest_s - soonest_s) * place**2)
+
+    def _tournament(self, starts: Sequence[Candidate], goal: Goal, share: float, is_warm: bool) -> None:
+        """As many runs as the effort allows start hot; the less promising half drops out, round by round."""
+        budget = self._budget
+        steps_per_stop = budget.steps_in(share) / self._problem.stop_count
+        halvings = int(
+            math.log2(max(1.0, min(steps_per_stop / STEPS_PER_ENTRANT, MOST_ENTRANTS / budget.threads)))
+        )
+        starts = sorted(starts, key=goal.rank)
+        replicas = [
+            self._replica(starts[each % len(starts)], goal) for each in range(budget.threads << halvings)
+        ]
+        everyone, target = list(replicas), self._target(goal)
+
+        def is_done() -> bool:
+            return any(replica.best_load <= target for replica in replicas)
+
+        warm = WARM_START_FROM if is_warm else 0.0
+        # The coarse shape of the routes, which is what the rounds judge, is settled early.
+        marks = [0.0, *np.linspace(JUDGED_FROM, JUDGED_TO, halvings + 1)[1:], 1.0]
+        costs = np.diff(marks) * 2.0 ** np.arange(halvings, -1, -1)
+        end = budget.spent + share * (1 - TIDY_SHARE)
+        for number in range(halvings + 1):
+            cooled = (warm + (1 - warm) * marks[number], warm + (1 - warm) * marks[number + 1])
+            budget.cool(
+                replicas, cooled, (end - budget.spent) * costs[number] / costs[number:].sum(), is_done
+            )
+            if is_done():
+                break
+            replicas = sorted(replicas, key=lambda each: each.promise)[: max(len(replicas) // 2, 1)]
+        self._tidy(sorted(everyone, key=lambda each: each.best_load)[: budget.threads], share)
+
+    def _reheat(self, goals: Sequence[Goal], share: float) -> None:
+        """Each goal starts from the best routes found so far, as hot as its effort can cool again."""
+        replicas = [self._replica(min(self._found.values(), key=goal.rank), goal) for goal in goals]
+        targets = [self._target(goal) for goal in goals]
+        steps_per_stop = self._budget.steps_in(share) / self._problem.stop_count
+        cooled = float(np.interp(steps_per_stop, (10, STEPS_PER_GOAL), REHEAT_FROM))
+
+        def is_done() -> bool:
+            return all(each.best_load <= target for each, target in zip(replicas, targets, strict=True))
+
+        self._budget.cool(replicas, (cooled, 1.0), share * (1 - TIDY_SHARE), is_done)
+        self._tidy(replicas, share)
+
+    def _tidy(self, replicas: Sequence[Replica], goal_share: float) -> None:
+        """The search all but ignores UAVs with slack, so their routes are straightened afterwards."""
+        tidiers = []
+        for replica in replicas:
+            best, goal = replica.best(), replica.goal
+            deadline_s = goal.rank(best)[0] if goal.minimise_time else goal.deadline_s
+            tidiers.append(
+                self._replica(best, Goal(minimise_time=False, deadline_s=deadline_s), is_tidying=True)
+            )
+        enough = TIDY_STEPS_PER_STOP * self._problem.stop_count / self._budget.steps_in(1.0)
+        self._budget.cool(tidiers, (0.0, 1.0), min(enough, TIDY_SHARE * goal_share))
+        for tidier in tidiers:
+            best = tidier.best()
+            self._found[b"|".join(route.tobytes() for route in best.routes)] = best
+
+    def _replica(self, start: Candidate, goal: Goal, is_tidying: bool = False) -> Replica:
+        return Replica(self._graph, start, goal, self._generator, is_tidying)
+
+    def _target(self, goal: Goal) -> float:
+        """The load at which to stop. Under a limit, the kernel interpolates its curves to about 1e-5."""
+        return self._bound.for_goal(self._problem, goal) * (
+            1 + (1e-9 if goal in (FASTEST, THRIFTIEST) else 1e-4)
+        )

@@ -1,0 +1,165 @@
+"""Moving whole segments: priced in constant time from prefix sums, and made only if that price is right.
+
+A cut is a leg, named by the node that it leaves. A piece is a run of stops given by its two ends in
+the order in which it will be flown, which may be backwards.
+"""
+
+from uav_mission_planner.search.jit import compiled, inlined
+from uav_mission_planner.search.refine.edits import attach, detach, join, note_sortie, settle, start_of
+from uav_mission_planner.search.refine.legs import leg_s
+from uav_mission_planner.search.refine.loads import (
+    kept_score,
+    measure,
+    restore_sortie,
+    score,
+    score_with,
+    shift_sortie,
+)
+from uav_mission_planner.search.refine.state import State
+
+Piece = tuple[int, int]
+NO_PIECE = (-1, -1)
+
+
+@compiled
+def sum_prefixes(state: State, node: int) -> None:
+    """Renew the prefix sums from a node whose own are valid to the end of its sortie."""
+    end = start_of(state, state.links[node].sortie) + 1
+    rank, flight_s, hold_s = (
+        state.prefixes[node].rank,
+        state.prefixes[node].flight_s,
+        state.prefixes[node].hold_s,
+    )
+    while node != end:
+        flight_s += state.links[node].leg_s
+        node = int(state.links[node].next)
+        rank += 1
+        hold_s += state.nodes[node].hold_s
+        prefix = state.prefixes[node]
+        prefix.rank, prefix.flight_s, prefix.hold_s = rank, flight_s, hold_s
+
+
+@inlined
+def in_order(state: State, cut: int, other: int) -> tuple[int, int]:
+    return (cut, other) if state.prefixes[cut].rank <= state.prefixes[other].rank else (other, cut)
+
+
+@inlined
+def _between(state: State, low_cut: int, high_cut: int) -> Piece:
+    return (-1, -1) if low_cut == high_cut else (int(state.links[low_cut].next), high_cut)
+
+
+@inlined
+def _backwards(piece: Piece) -> Piece:
+    return piece[1], piece[0]
+
+
+@compiled
+def try_reorder(state: State, low: int, middle: int, high: int, threshold: float) -> bool:
+    """The best reconnection of three cuts in one sortie (3-opt), or of two if `middle` is `high`."""
+    uav, after = state.links[low].uav, int(state.links[high].next)
+    first, second = _between(state, low, middle), _between(state, middle, high)
+    removed_s = state.links[low].leg_s + state.links[high].leg_s
+    if middle == high:
+        best = (_backwards(first), NO_PIECE)
+        least_s = leg_s(state, uav, low, high) + leg_s(state, uav, first[0], after)
+    else:
+        removed_s += state.links[middle].leg_s
+        best, least_s = (first, second), 1e300
+        for way in range(4):
+            ahead = _backwards(first) if way == 3 else _backwards(second) if way == 2 else second
+            behind = _backwards(second) if way == 3 else _backwards(first) if way == 1 else first
+            added_s = leg_s(state, uav, low, ahead[0]) + leg_s(state, uav, ahead[1], behind[0])
+            added_s += leg_s(state, uav, behind[1], after)
+            if added_s < least_s:
+                best, least_s = (ahead, behind), added_s
+    if abs(least_s - removed_s) < 1e-9:
+        return False
+    if (
+        score_with(state, state.links[low].sortie, least_s - removed_s, 0.0, 0) - kept_score(state, uav)
+        >= threshold
+    ):
+        return False
+    length = _lift(state, best[1], _lift(state, best[0], 0))
+    _lay(state, low, after, 0, length)
+    if not settle(state, threshold):
+        return False
+    sum_prefixes(state, low)
+    return True
+
+
+@compiled
+def try_exchange(
+    state: State, low: int, high: int, other_low: int, other_high: int, threshold: float
+) -> bool:
+    """Two sorties swap what lies between their cuts, each flying it in the better direction."""
+    sortie, other = state.links[low].sortie, state.links[other_low].sortie
+    uav, other_uav = state.links[low].uav, state.links[other_low].uav
+    gained, added_s = _fit(state, low, high, other_low, other_high)
+    given, other_added_s = _fit(state, other_low, other_high, low, high)
+    prefixes = state.prefixes
+    hold_s = (
+        prefixes[other_high].hold_s
+        - prefixes[other_low].hold_s
+        - prefixes[high].hold_s
+        + prefixes[low].hold_s
+    )
+    stops = prefixes[other_high].rank - prefixes[other_low].rank - prefixes[high].rank + prefixes[low].rank
+    before = shift_sortie(state, other, other_added_s, -hold_s, -stops)
+    rise = score_with(state, sortie, added_s, hold_s, stops) - kept_score(state, uav)
+    if other_uav != uav:
+        load, excess = measure(state, other_uav)
+        rise += score(state, load, excess) - kept_score(state, other_uav)
+    restore_sortie(state, other, before)
+    if rise >= threshold or abs(rise) < 1e-9:
+        return False
+    after, other_after = int(state.links[high].next), int(state.links[other_high].next)
+    middle = _lift(state, gained, 0)
+    length = _lift(state, given, middle)
+    _lay(state, low, after, 0, middle)
+    _lay(state, other_low, other_after, middle, length)
+    if not settle(state, threshold):
+        return False
+    sum_prefixes(state, low)
+    sum_prefixes(state, other_low)
+    return True
+
+
+@inlined
+def _fit(state: State, low: int, high: int, other_low: int, other_high: int) -> tuple[Piece, float]:
+    """The other sortie's piece as it best fits between two cuts, and the flight time that this adds."""
+    uav, after = state.links[low].uav, int(state.links[high].next)
+    removed_s = state.prefixes[after].flight_s - state.prefixes[low].flight_s
+    if other_low == other_high:
+        return NO_PIECE, leg_s(state, uav, low, after) - removed_s
+    first, last = _between(state, other_low, other_high)
+    inside_s = state.prefixes[last].flight_s - state.prefixes[first].flight_s
+    inside_s *= state.uavs[uav].seconds_per_m / state.uavs[state.links[other_low].uav].seconds_per_m
+    forwards_s = leg_s(state, uav, low, first) + leg_s(state, uav, last, after)
+    backwards_s = leg_s(state, uav, low, last) + leg_s(state, uav, first, after)
+    piece = (first, last) if forwards_s <= backwards_s else (last, first)
+    return piece, min(forwards_s, backwards_s) + inside_s - removed_s
+
+
+@compiled
+def _lift(state: State, piece: Piece, length: int) -> int:
+    """Detach a piece and list it in the scratch array from `length` on. Returns the new length."""
+    stop, last = piece
+    if stop < 0:
+        return length
+    is_forwards = state.prefixes[stop].rank <= state.prefixes[last].rank
+    for index in range(abs(state.prefixes[last].rank - state.prefixes[stop].rank) + 1):
+        state.scratch[length + index] = stop
+        detach(state, stop)
+        stop = int(state.links[stop].next if is_forwards else state.links[stop].previous)
+    return length + abs(state.prefixes[last].rank - state.prefixes[piece[0]].rank) + 1
+
+
+@compiled
+def _lay(state: State, before: int, after: int, start: int, end: int) -> None:
+    """Link a stretch of the scratch array between two nodes."""
+    note_sortie(state, state.links[before].sortie)
+    for index in range(start, end):
+        attach(state, before, state.scratch[index])
+        before = int(state.scratch[index])
+    join(state, before, after)
