@@ -23,6 +23,7 @@ setup(
     ],
     # The floors are Ubuntu 24.04's versions, so that pip leaves a Jazzy machine's modules alone.
     install_requires=[
+        "defusedxml>=0.7",
         "matplotlib>=3.6",
         "numba>=0.60",
         "numpy>=1.26",
@@ -52,6 +53,7 @@ setup(
             "pytest-timeout",
             "ruff>=0.17,<0.18",
             "types-PyYAML",
+            "types-defusedxml",
         ],
     },
     entry_points={

@@ -4,7 +4,7 @@ import argparse
 from collections.abc import Callable
 from pathlib import Path
 
-from benchmarks import node, quality, timing
+from benchmarks import node, quality, real_flight, timing
 from benchmarks.fields import instances
 from benchmarks.records import compare
 
@@ -18,6 +18,7 @@ PLAIN: list[Callable[[], None]] = [
     quality.exact,
     quality.medium,
     quality.stages,
+    real_flight.realistic,
 ]
 # Name: the fewest and most places, and the CPU seconds of a run.
 COMPARISONS = {

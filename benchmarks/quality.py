@@ -11,7 +11,7 @@ from benchmarks.tables import print_header, print_row, timed
 from uav_mission_planner import Front, Scenario
 from uav_mission_planner.planner import RaySettings, rays_and_colonies, solve
 from uav_mission_planner.search.control import Control
-from uav_mission_planner.search.problem import Problem
+from uav_mission_planner.search.preparation import prepare
 
 
 def ends(front: Front) -> np.ndarray:
@@ -68,7 +68,7 @@ def stages() -> None:
             scenario = generated(50, 5, shape, seed)
             default, default_s = timed(solve, scenario)
             settings, generator = RaySettings.as_a_start(50), np.random.default_rng(0)
-            starts, start_s = timed(rays_and_colonies, Problem.of(scenario), settings, generator, Control())
+            starts, start_s = timed(rays_and_colonies, prepare(scenario), settings, generator, Control())
             published = solve(scenario, refine=False)
             after = solve(scenario, warm_start=published.select(1), time_limit_s=default_s)
             times_s = [min(each.least_times_s.max() for each in starts), ends(published)[0], ends(after)[0]]

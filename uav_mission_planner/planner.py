@@ -3,22 +3,27 @@
 import math
 import threading
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import MISSING, dataclass, fields
 from functools import cache
 
 import numpy as np
 
+from uav_mission_planner.model.airframe import Airframe
 from uav_mission_planner.model.arrays import Indices
+from uav_mission_planner.model.choice import check_choice
 from uav_mission_planner.model.errors import InputError, check_integer, check_positive
+from uav_mission_planner.model.jit import announcing_compilation
 from uav_mission_planner.model.plan import Plan
-from uav_mission_planner.model.scenario import Scenario
+from uav_mission_planner.model.scenario import Link, Scenario, Sensor, Uav
+from uav_mission_planner.model.zone import Circle, Zone
 from uav_mission_planner.search.bound import lower_bound
 from uav_mission_planner.search.candidate import Candidate, Schedules
 from uav_mission_planner.search.colony import ColonySettings, order_stops
 from uav_mission_planner.search.control import Control
-from uav_mission_planner.search.front import Front, check_choice
+from uav_mission_planner.search.front import Front
 from uav_mission_planner.search.goal import FASTEST, Goal
-from uav_mission_planner.search.jit import announcing_compilation
+from uav_mission_planner.search.hover_points import place_stops
+from uav_mission_planner.search.preparation import prepare
 from uav_mission_planner.search.problem import Problem, Routes
 from uav_mission_planner.search.rays import (
     adjust_rays,
@@ -33,6 +38,7 @@ from uav_mission_planner.search.refine.graph import Graph
 from uav_mission_planner.search.refine.refinery import Refinery, default_steps
 from uav_mission_planner.search.refine.replica import Replica
 from uav_mission_planner.search.rng import new_stream
+from uav_mission_planner.search.sorties import able_owners, flyable
 from uav_mission_planner.search.speeds import own_speeds, sweep_speeds
 from uav_mission_planner.search.warm_start import carry_over
 
@@ -78,19 +84,21 @@ def solve(
     _check_options(scenario, seed, refine, time_limit_s, threads, warm_start)
     check_choice(None, deadline_s, energy_limit_j)
     load_kernels(refine)
+    if refine and scenario.link.range_m > 0:
+        _load_placing_kernel()
     control = Control(time_limit_s, progress, cancel)
     generator = np.random.default_rng(seed)
-    problem = Problem.of(scenario)
+    problem = control.watch(lambda: prepare(scenario))
     bound = control.watch(lambda: lower_bound(problem))
     if refine and problem.stop_count > 0:
-        carried = None if warm_start is None else carry_over(warm_start, scenario, problem, control)
+        carried = None if warm_start is None else carry_over(warm_start, problem, control)
         is_warm = carried is not None
         if carried is None:
             starts = rays_and_colonies(
                 problem, RaySettings.as_a_start(problem.stop_count), generator, control
             )
         else:
-            starts = [Candidate(problem, carried)]
+            starts = [carried]
         graph = control.watch(lambda: Graph(problem))
         with Budget(default_steps(problem.stop_count, is_warm), threads, control) as budget:
             lead = Goal(deadline_s is None, deadline_s or math.inf, energy_limit_j or math.inf)
@@ -109,7 +117,7 @@ def rays_and_colonies(
     problem: Problem, settings: RaySettings, generator: np.random.Generator, control: Control
 ) -> list[Candidate]:
     """The first two stages of Algorithm 1: the routes of every iteration."""
-    bearings = bearings_from(problem.base_m, problem.stops_m)
+    bearings = bearings_from(np.array([problem.scenario.base.x, problem.scenario.base.y]), problem.stops_m)
     if settings.spread:
         bearings = spread_bearings(bearings)
     candidates: list[Candidate] = []
@@ -122,8 +130,8 @@ def rays_and_colonies(
         else:
             loads = best.least_times_s if generator.random() < 0.5 else best.least_energies_j
             rays = adjust_rays(best_rays, loads, generator)
-        owners = capture(rays, bearings, generator)
-        candidates.append(Candidate(problem, _tours(problem, owners, settings.colony, generator, control)))
+        owners = able_owners(problem, capture(rays, bearings, generator))
+        candidates.append(flyable(problem, _tours(problem, owners, settings.colony, generator, control)))
         if best is None or _merit(candidates[-1]) < _merit(best):
             best, best_rays = candidates[-1], rays
         control.report(0.0 if settings.spread else (iteration + 1) / settings.iterations)
@@ -140,9 +148,8 @@ def _tours(
     control: Control,
 ) -> Routes:
     routes = []
-    for uav, model in enumerate(problem.fleet):
+    for uav, home_m in enumerate(problem.homes_m):
         stops = np.flatnonzero(owners == uav)
-        home_m = np.array([model.home.x, model.home.y])
         routes.append(
             stops[order_stops(home_m, problem.stops_m[stops], colony, new_stream(generator), control)]
         )
@@ -180,11 +187,29 @@ def _check_options(
 @cache
 def load_kernels(refine: bool) -> None:
     """Compile the kernels, or load them from the cache, so that no time limit pays for it."""
-    generator = np.random.default_rng(0)
-    problem = Problem.sample()
     with announcing_compilation():
-        (start,) = rays_and_colonies(problem, RaySettings(1, ColonySettings(1, 1)), generator, Control())
+        start = _sample_routes()
+        start.itineraries([1.0])
         if refine:
-            replica = Replica(Graph(problem), start, FASTEST, generator)
+            replica = Replica(Graph(start.problem), start, FASTEST, np.random.default_rng(0))
             replica.run(1, 0.0, 1.0)
             replica.best()
+
+
+@cache
+def _load_placing_kernel() -> None:
+    with announcing_compilation():
+        place_stops(_sample_routes())
+
+
+def _sample_routes() -> Candidate:
+    """Of a tiny scenario that needs every kernel."""
+    figures = {field.name: 1.0 for field in fields(Airframe) if field.default is MISSING}
+    scenario = Scenario(
+        sensors=[Sensor(str(number), 30.0, number, 1.0) for number in range(4)],
+        fleet=[Uav(name="uav1", airframe=Airframe(**figures | {"name": "sample", "acceleration_mps2": 1.0}))],  # type: ignore[arg-type]
+        link=Link(range_m=1.0),
+        no_fly=[Zone(name="sample", circle=Circle(15.0, 0.0, 1.0))],
+    )
+    settings = RaySettings(1, ColonySettings(1, 1))
+    return rays_and_colonies(prepare(scenario), settings, np.random.default_rng(0), Control())[0]

@@ -89,3 +89,15 @@ def test_a_deadline_and_a_warm_start(tmp_path, capsys):
     assert load_plan(second).max_energy_j == pytest.approx(11000)
     assert main(["plan", "example", "--deadline", "5"]) == 2
     assert "cannot be met: the fastest plan found takes" in capsys.readouterr().err
+
+
+def test_unserved_sensors_exit_3_with_the_plan_written(tmp_path, capsys):
+    assert (
+        main(["plan", "farm", "-o", str(tmp_path / "plan.json"), "--plot", str(tmp_path / "plan.png")]) == 3
+    )
+    plan = load_plan(tmp_path / "plan.json")
+    assert plan == solve(load_scenario("farm")).select()
+    assert ([zone.name for zone in plan.no_fly], plan.unserved[0].id) == (["farmyard", "mast"], "1")
+    printed = capsys.readouterr().out
+    assert "Unserved: sensor 1: inside zone 'farmyard'" in printed
+    assert "Charge left" in printed

@@ -41,3 +41,30 @@ def test_without_ids_sensors_count_from_one(write):
 def test_a_bad_table_is_refused_with_the_place_and_cause(write, content, message):
     with pytest.raises(InputError, match=f"field.csv: .*{message}"):
         load_scenario(write("field.csv", content))
+
+
+GEOGRAPHIC = "# A comment\nid\tLongitude\tLatitude\na\t8\t47\nb\tnan\tnan\nc\t8\t47.002\n"
+
+
+def test_a_geographic_table_says_what_was_assumed_and_left_out(write, caplog):
+    scenario = load_scenario(write("field.txt", GEOGRAPHIC))
+    assert [(s.id, round(s.y, 1), s.demand_mbit) for s in scenario.sensors] == [
+        ("a", -111.2, 100),
+        ("c", 111.2, 100),
+    ]
+    for notice in (
+        "line 4: sensor 'b' has no position",
+        "the field's centre: 47.001000, 8.000000",
+        "100 Mbit",
+    ):
+        assert notice in caplog.text
+
+
+def test_the_base_of_a_geographic_table_is_in_degrees(write):
+    scenario = load_scenario(write("field.txt", GEOGRAPHIC), base=(47, 8), default_demand_mbit=7)
+    assert (scenario.origin.lat, scenario.base.y, scenario.sensors[0]) == (47, 0, Sensor("a", 0, 0, 7))
+
+
+def test_a_demand_under_another_heading_is_not_replaced_by_the_default(write):
+    with pytest.raises(InputError, match=r"'Data \(MB\)' looks like a demand"):
+        load_scenario(write("field.csv", "x,y,Data (MB)\n1,2,3\n"))

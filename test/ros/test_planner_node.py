@@ -244,3 +244,23 @@ def test_the_sensor_publisher_names_a_bad_file(system):
     assert system.start("sensor_publisher", file="gone.csv").process.wait(60) == 2
     del system.processes["sensor_publisher"]
     assert "gone.csv: cannot be read" in system.log_path.read_text()
+
+
+def test_a_full_scenario_is_flown_in_sorties_and_unserved_sensors_are_a_warning(system, write):
+    markers = system.listen(MarkerArray, "mission_planner/markers")
+    system.start(scenario="farm")
+    received = system.next_plan()
+    assert (received.status["level"], received.status["unserved"].split()[0]) == ("1", "1")
+    assert "inside zone 'farmyard'" in received.status["message"]
+    uav = max(solve(load_scenario("farm")).select().uavs, key=lambda each: len(each.sorties))
+    points = received.trajectories[uav.name].points
+    on_ground_s = [
+        seconds_of(point.time_from_start) for point in points if point.transforms[0].translation.z == 0
+    ]
+    assert on_ground_s[-3:] == pytest.approx([uav.sorties[-2].end_s, uav.sorties[-1].start_s, uav.time_s])
+    assert {marker.ns for marker in markers[-1].markers} >= {"zones", "geofence", "wind", "unserved", "links"}
+
+    walled_in = write("s.yaml", "sensors: []\nno_fly: [{circle: {x: 0, y: 0, radius_m: 9}}]")
+    system.set_parameter("scenario", str(walled_in))
+    assert "move the base" in system.trigger(REPLAN).message
+    assert len(system.heard["uav1/waypoints"]) == 1

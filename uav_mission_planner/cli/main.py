@@ -7,10 +7,10 @@ import signal
 import sys
 from collections.abc import Sequence
 
-from uav_mission_planner.cli import plan
-from uav_mission_planner.model.errors import InputError
+from uav_mission_planner.cli import calibrate, plan
+from uav_mission_planner.model.errors import InputError, UnsafePlanError
 
-BAD_INPUT = 2
+FAULT, BAD_INPUT = 1, 2
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -19,15 +19,16 @@ def main(arguments: Sequence[str] | None = None) -> int:
     )
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
     plan.add_command(commands)
+    calibrate.add_command(commands)
     options = parser.parse_args(arguments)
-    logging.basicConfig(format="%(message)s")
+    logging.basicConfig(format="uav-mission: %(message)s")
     try:
         status = int(options.run(options))
         sys.stdout.flush()
         return status
-    except InputError as error:
+    except (InputError, UnsafePlanError) as error:
         print(f"uav-mission: error: {error}", file=sys.stderr)
-        return BAD_INPUT
+        return BAD_INPUT if isinstance(error, InputError) else FAULT
     except KeyboardInterrupt:
         print("uav-mission: interrupted", file=sys.stderr)
         return 128 + signal.SIGINT

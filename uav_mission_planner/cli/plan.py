@@ -1,18 +1,20 @@
 """`uav-mission plan`."""
 
 import argparse
+import sys
 from pathlib import Path
 from typing import Any
 
 from uav_mission_planner.cli.progress import progress_bar
 from uav_mission_planner.formats.bundled import bundled_names
-from uav_mission_planner.formats.files import check_writable
+from uav_mission_planner.formats.files import check_output
 from uav_mission_planner.formats.plan_file import load_plan, save_plan
 from uav_mission_planner.formats.scenario_file import load_scenario
-from uav_mission_planner.model.errors import InputError
-from uav_mission_planner.search.front import check_choice
+from uav_mission_planner.model.choice import check_choice
 from uav_mission_planner.views.scene import Scene
-from uav_mission_planner.views.table import plan_table
+from uav_mission_planner.views.table import counted, plan_table
+
+LEAVES_SENSORS_UNSERVED = 3
 
 
 def add_command(commands: Any) -> None:
@@ -28,7 +30,16 @@ def add_command(commands: Any) -> None:
     add = parser.add_argument_group("overriding the scenario").add_argument
     add("--uavs", type=int, metavar="N", help="the fleet's size (default: the scenario's, or 3)")
     add("--airframe", metavar="NAME|FILE", help=f"for every UAV: {presets}, or an airframe file")
-    add("--base", type=_pair, metavar="A,B", help="metres east and north; if negative, write --base=-5,20")
+    add(
+        "--base",
+        type=_pair,
+        metavar="A,B",
+        help="latitude and longitude if the sensors are, else metres; if negative, write --base=-5,20",
+    )
+    add("--default-demand", type=float, metavar="MBIT", help="for a table without demands (default: 100)")
+    add("--no-fly", action="append", metavar="FILE", help="zones: .geojson, .kml or .plan; may be repeated")
+    add("--geofence", metavar="FILE", help="the area to stay in, from the same formats")
+    add("--link-range", type=float, metavar="M", help="how far to the side of a sensor a UAV may hover")
 
     add = parser.add_argument_group("choosing from the front").add_mutually_exclusive_group().add_argument
     add(
@@ -64,11 +75,20 @@ def run(options: argparse.Namespace) -> int:
     limits = {"deadline_s": options.deadline, "energy_limit_j": options.energy_limit}
     check_choice(options.time_weight, **limits)
     warm_start = load_plan(options.warm_start) if options.warm_start else None
-    scenario = load_scenario(options.input, uavs=options.uavs, airframe=options.airframe, base=options.base)
+    scenario = load_scenario(
+        options.input,
+        uavs=options.uavs,
+        airframe=options.airframe,
+        base=options.base,
+        default_demand_mbit=options.default_demand,
+        no_fly=options.no_fly,
+        geofence=options.geofence,
+        link_range_m=options.link_range,
+    )
     if options.output:
-        check_writable(options.output)
-        if options.output.resolve() == Path(options.input).resolve():
-            raise InputError(f"the plan would overwrite its input, {options.input}")
+        check_output(
+            options.output, [options.input, options.airframe, options.geofence, *(options.no_fly or ())]
+        )
     # matplotlib and numba are imported late, so that help and errors come at once.
     if options.plot:
         from uav_mission_planner.views.picture import check_picture_path, save_picture
@@ -95,4 +115,6 @@ def run(options: argparse.Namespace) -> int:
     print(plan_table(plan))
     if front.note:
         print(front.note)
-    return 0
+    if plan.unserved:
+        print(f"uav-mission: {counted(len(plan.unserved), 'sensor')} cannot be served", file=sys.stderr)
+    return LEAVES_SENSORS_UNSERVED if plan.unserved else 0

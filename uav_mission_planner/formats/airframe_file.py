@@ -4,10 +4,13 @@ from dataclasses import MISSING, fields
 from os import PathLike
 from pathlib import Path
 
+import yaml
+
 from uav_mission_planner.formats.bundled import find_file
+from uav_mission_planner.formats.files import write_atomically
 from uav_mission_planner.formats.values import Section, check_version
 from uav_mission_planner.formats.yaml_file import read_yaml
-from uav_mission_planner.model.airframe import Airframe
+from uav_mission_planner.model.airframe import TEXT_FIELDS, Airframe
 from uav_mission_planner.model.errors import located
 
 VERSION = 1
@@ -29,6 +32,15 @@ def read_airframe(path: Path) -> Airframe:
         figures = {
             field.name: section.number(field.name)
             for field in fields(Airframe)
-            if field.name != "name" and (field.default is MISSING or field.name in section)
+            if field.name not in TEXT_FIELDS and (field.default is MISSING or field.name in section)
         }
-        return Airframe(name=section.text("name", path.stem), **figures)
+        texts = {name: section.text(name, path.stem if name == "name" else "") for name in TEXT_FIELDS}
+        return Airframe(**texts, **figures)  # type: ignore[arg-type]
+
+
+def save_airframe(airframe: Airframe, path: Path) -> None:
+    values = {field.name: getattr(airframe, field.name) for field in fields(Airframe)}
+    rounded = {k: v if isinstance(v, str) else float(f"{v:.6g}") for k, v in values.items() if v is not None}
+    write_atomically(
+        path, yaml.safe_dump({"version": VERSION, **rounded}, sort_keys=False, width=100).encode()
+    )

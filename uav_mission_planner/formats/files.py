@@ -3,16 +3,21 @@
 import codecs
 import os
 import secrets
+from collections.abc import Iterable
 from pathlib import Path
 
 from uav_mission_planner.model.errors import InputError
 
 
-def read_text(path: Path) -> str:
+def read_bytes(path: Path) -> bytes:
     try:
-        content = path.read_bytes()
+        return path.read_bytes()
     except OSError as error:
         raise InputError(f"cannot be read: {error.strerror}") from None
+
+
+def read_text(path: Path) -> str:
+    content = read_bytes(path)
     is_utf16 = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
     try:
         text = content.decode("utf-16" if is_utf16 else "utf-8-sig")
@@ -32,6 +37,12 @@ def check_writable(path: Path) -> None:
         raise InputError(f"cannot write {path}: the folder {path.parent} does not exist")
     if not os.access(path if path.exists() else path.parent, os.W_OK):
         raise InputError(f"cannot write {path}: permission denied")
+
+
+def check_output(path: Path, inputs: Iterable[str | Path | None]) -> None:
+    check_writable(path)
+    if any(each is not None and Path(each).resolve() == path.resolve() for each in inputs):
+        raise InputError(f"cannot write {path}: it is an input")
 
 
 def write_atomically(path: Path, content: bytes) -> None:

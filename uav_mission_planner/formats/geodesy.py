@@ -1,9 +1,10 @@
 """Between latitude and longitude and the local plane."""
 
+from collections.abc import Sequence
 from functools import lru_cache
 from typing import TYPE_CHECKING
 
-from uav_mission_planner.model.errors import check_number
+from uav_mission_planner.model.errors import InputError, check_number
 from uav_mission_planner.model.scenario import Origin, Position
 
 if TYPE_CHECKING:
@@ -18,7 +19,22 @@ def _plane(origin: Origin) -> "Proj":
     return Proj(proj="aeqd", lat_0=origin.lat, lon_0=origin.lon, ellps="WGS84")
 
 
-def to_local(origin: Origin, lat: float, lon: float) -> Position:
+def to_local(origin: Origin | None, lat: float, lon: float) -> Position:
+    if origin is None:
+        raise InputError(
+            "a position in lat and lon needs the scenario's origin, as the sensors are in metres"
+        )
     check_number("lat", lat, -90, 90)
     check_number("lon", lon, -180, 180)
     return Position(*_plane(origin)(lon, lat))
+
+
+def middle_of(places: Sequence[tuple[float, float]]) -> Origin:
+    """The middle of the box around pairs of latitude and longitude, which may span the date line."""
+    lats, first_lon = [lat for lat, _ in places], places[0][1]
+    easts_deg = [_wrapped(lon - first_lon) for _, lon in places]
+    return Origin((min(lats) + max(lats)) / 2, _wrapped(first_lon + (min(easts_deg) + max(easts_deg)) / 2))
+
+
+def _wrapped(degrees: float) -> float:
+    return degrees if abs(degrees) <= 180 else (degrees + 180) % 360 - 180

@@ -1,147 +1,196 @@
 """Scenario files, and bare sensor files read as scenarios."""
 
+import logging
+from collections.abc import Sequence
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
-from typing import Any
 
-from uav_mission_planner.formats.airframe_file import DEFAULT_AIRFRAME, load_airframe, read_airframe
+from uav_mission_planner.formats.airframe_file import load_airframe
 from uav_mission_planner.formats.bundled import find_file
-from uav_mission_planner.formats.geodesy import to_local
-from uav_mission_planner.formats.sensor_table import read_sensor_table
+from uav_mission_planner.formats.geodesy import middle_of, to_local
+from uav_mission_planner.formats.scenario_sections import (
+    POSITION_KEYS,
+    coordinates,
+    read_fleet,
+    read_numbers,
+    read_origin,
+    read_place,
+    read_sensors,
+    read_zone,
+)
+from uav_mission_planner.formats.sensor_table import SensorEntry
 from uav_mission_planner.formats.values import Section, check_version
 from uav_mission_planner.formats.yaml_file import read_yaml
+from uav_mission_planner.formats.zone_files import read_geofence, read_no_fly
 from uav_mission_planner.model.airframe import Airframe
-from uav_mission_planner.model.errors import InputError, located
+from uav_mission_planner.model.errors import check_number, located
 from uav_mission_planner.model.scenario import (
-    DEFAULT_UAVS,
     Link,
     Origin,
     Position,
     Scenario,
     Sensor,
     Uav,
+    Wind,
     resize_fleet,
 )
+from uav_mission_planner.model.zone import Zone
 
 VERSION = 1
-KEYS = ("version", "origin", "base", "sensors", "link", "fleet", "altitude_m")
-POSITION_KEYS = ("x", "y", "lat", "lon")
+NUMBER_KEYS = (
+    "battery_reserve",
+    "battery_swap_s",
+    "altitude_m",
+    "ceiling_m",
+    "separation_m",
+    "zone_margin_m",
+)
+KEYS = ("version", "origin", "base", "sensors", "link", "fleet", "wind", "no_fly", "geofence", *NUMBER_KEYS)
+DEFAULT_DEMAND_MBIT = 100.0
+
+FileName = str | PathLike[str]
+
+_log = logging.getLogger(__name__)
 
 
 def load_scenario(
-    source: str | PathLike[str] | None,
+    source: FileName | None,
     *,
     uavs: int | None = None,
-    airframe: str | PathLike[str] | Airframe | None = None,
+    airframe: FileName | Airframe | None = None,
     base: tuple[float, float] | None = None,
+    default_demand_mbit: float | None = None,
+    no_fly: FileName | Sequence[FileName] | None = None,
+    geofence: FileName | None = None,
+    link_range_m: float | None = None,
 ) -> Scenario:
     """Read a scenario, a bare sensor file or a bundled example; None is an empty field.
 
     The keywords override the file. `uavs` keeps the fleet's first UAVs, or adds copies of its last.
+    `base` is latitude and longitude if the sensors are, and else metres east and north.
     """
     path = None if source is None else find_file(source, "scenarios")
-    if path is not None and path.suffix.lower() in (".yaml", ".yml"):
+    is_yaml = path is not None and path.suffix.lower() in (".yaml", ".yml")
+    if path is not None and is_yaml:
         with located(path):
-            scenario = _ScenarioReader(path).read(base)
+            content = read_yaml(path)
+            check_version(content, VERSION)
+            Section(content, KEYS)
     else:
-        sensors = [] if path is None else read_sensor_table(path)
-        fleet = _uniform_fleet(load_airframe(DEFAULT_AIRFRAME), DEFAULT_UAVS)
-        with located(path or "the field"):
-            scenario = Scenario(sensors=sensors, fleet=fleet, base=Position(*(base or (0.0, 0.0))))
-    return override_fleet(scenario, uavs, airframe)
-
-
-def override_fleet(
-    scenario: Scenario, uavs: int | None, airframe: str | PathLike[str] | Airframe | None
-) -> Scenario:
-    if airframe is not None:
-        chosen = airframe if isinstance(airframe, Airframe) else load_airframe(airframe)
-        scenario = replace(scenario, fleet=[replace(uav, airframe=chosen) for uav in scenario.fleet])
-    if uavs is not None:
-        scenario = replace(scenario, fleet=resize_fleet(scenario.fleet, uavs))
+        content = {"sensors": [] if path is None else path.name}
+    # Files named by the caller are relative to the working folder, not to the scenario.
+    if no_fly is not None:
+        names = [no_fly] if isinstance(no_fly, str | PathLike) else no_fly
+        content["no_fly"] = [str(Path(name).expanduser().absolute()) for name in names]
+    if geofence is not None:
+        content["geofence"] = str(Path(geofence).expanduser().absolute())
+    folder, top = path.parent if path else Path(), Section(content, KEYS)
+    with located(path if is_yaml else None):
+        entries = read_sensors(top, folder)
+    with located(path):
+        scenario = _scenario(top, folder, entries, base, default_demand_mbit, uavs, airframe)
+    if link_range_m is not None:
+        scenario = replace(scenario, link=replace(scenario.link, range_m=link_range_m))
     return scenario
 
 
-def _uniform_fleet(airframe: Airframe, count: int) -> tuple[Uav, ...]:
-    return resize_fleet([Uav(name="uav1", airframe=airframe)], count)
+def override_fleet(scenario: Scenario, uavs: int | None, airframe: FileName | Airframe | None) -> Scenario:
+    return replace(scenario, fleet=_overridden(scenario.fleet, uavs, airframe))
 
 
-class _ScenarioReader:
-    def __init__(self, path: Path) -> None:
-        content = read_yaml(path)
-        check_version(content, VERSION)
-        self._top = Section(content, KEYS)
-        self._folder = path.parent
-        self._origin = None
-        if "origin" in self._top:
-            with located("origin"):
-                origin = Section(self._top["origin"], ("lat", "lon", "alt_m"))
-                self._origin = Origin(origin.number("lat"), origin.number("lon"), **origin.numbers("alt_m"))
+def _overridden(
+    fleet: Sequence[Uav], uavs: int | None, airframe: FileName | Airframe | None
+) -> Sequence[Uav]:
+    if airframe is not None:
+        chosen = airframe if isinstance(airframe, Airframe) else load_airframe(airframe)
+        fleet = [replace(uav, airframe=chosen) for uav in fleet]
+    return fleet if uavs is None else resize_fleet(fleet, uavs)
 
-    def read(self, base: tuple[float, float] | None) -> Scenario:
-        own_base = self._place(self._top, "base") or Position()
-        return Scenario(
-            sensors=self._sensors(),
-            fleet=self._fleet(),
-            base=own_base if base is None else Position(*base),
-            link=self._link(),
-            origin=self._origin,
-            **self._top.numbers("altitude_m"),
+
+def _scenario(
+    top: Section,
+    folder: Path,
+    entries: list[SensorEntry],
+    base: tuple[float, float] | None,
+    default_demand_mbit: float | None,
+    uavs: int | None,
+    airframe: FileName | Airframe | None,
+) -> Scenario:
+    origin, base_position = _frame(top, entries, base)
+    scenario = Scenario(
+        sensors=_sensors(entries, origin, default_demand_mbit),
+        fleet=_overridden(read_fleet(top, folder, origin), uavs, airframe),
+        base=base_position,
+        origin=origin,
+        link=read_numbers(top, "link", Link),
+        wind=read_numbers(top, "wind", Wind),
+        **top.numbers(*NUMBER_KEYS),
+    )
+    top_m = scenario.ceiling_m + scenario.zone_margin_m
+    return replace(
+        scenario, no_fly=_no_fly(top, folder, origin, top_m), geofence=_geofence(top, folder, origin)
+    )
+
+
+def _frame(
+    top: Section, entries: list[SensorEntry], base: tuple[float, float] | None
+) -> tuple[Origin | None, Position]:
+    """The origin and the base. A geographic field with no origin of its own has it at the base."""
+    origin = read_origin(top)
+    places = [(entry.north, entry.east) for entry in entries if entry.is_geographic]
+    if base is not None:
+        if not places:
+            return origin, Position(*base)
+        with located("the base"):
+            origin = origin or Origin(*base)
+            return origin, to_local(origin, *base)
+    if "base" in top:
+        if origin is None and len(places) == len(entries):
+            with located("base"):
+                east, north, is_geographic = coordinates(Section(top["base"], POSITION_KEYS))
+                origin = Origin(north, east) if is_geographic else None
+        return origin, read_place(top, "base", origin) or Position()
+    if origin is None and places and len(places) == len(entries):
+        origin = middle_of(places)
+        _log.warning("no base is given, so it is the field's centre: %.6f, %.6f", origin.lat, origin.lon)
+    return origin, Position()
+
+
+def _sensors(entries: list[SensorEntry], origin: Origin | None, default_mbit: float | None) -> list[Sensor]:
+    if default_mbit is None:
+        default_mbit = DEFAULT_DEMAND_MBIT
+        if any(entry.demand_mbit is None for entry in entries):
+            _log.warning("there is no demand_mbit column, so each sensor has %g Mbit", default_mbit)
+    check_number("the default demand", default_mbit, 0)
+    sensors = []
+    for entry in entries:
+        x, y = entry.east, entry.north
+        if entry.is_geographic:
+            with located(f"sensor '{entry.id}'"):
+                x, y = vars(to_local(origin, entry.north, entry.east)).values()
+        sensors.append(
+            Sensor(entry.id, x, y, default_mbit if entry.demand_mbit is None else entry.demand_mbit)
         )
+    return sensors
 
-    def _position(self, section: Section) -> Position:
-        if "lat" not in section and "lon" not in section:
-            return Position(section.number("x"), section.number("y"))
-        if "x" in section or "y" in section:
-            raise InputError("give x and y, or lat and lon, not both")
-        if self._origin is None:
-            raise InputError("a position in lat and lon needs the scenario's origin")
-        return to_local(self._origin, section.number("lat"), section.number("lon"))
 
-    def _place(self, section: Section, key: str) -> Position | None:
-        with located(key):
-            return self._position(Section(section[key], POSITION_KEYS)) if key in section else None
+def _no_fly(top: Section, folder: Path, origin: Origin | None, top_m: float) -> list[Zone]:
+    given = top.get("no_fly", [])
+    zones = []
+    for number, entry in enumerate(given if isinstance(given, list) else [given], 1):
+        if isinstance(entry, str):
+            zones += read_no_fly(folder / Path(entry).expanduser(), origin, top_m)
+        else:
+            with located(f"no_fly, entry {number}"):
+                zones.append(read_zone(entry, str(number), origin))
+    return zones
 
-    def _link(self) -> Link:
-        keys = ("rate_mbps", "power_w")
-        with located("link"):
-            return Link(**Section(self._top["link"], keys).numbers(*keys)) if "link" in self._top else Link()
 
-    def _sensors(self) -> list[Sensor]:
-        if isinstance(self._top["sensors"], str):
-            return read_sensor_table(self._folder / Path(self._top["sensors"]).expanduser())
-        return [self._sensor(entry, number) for number, entry in enumerate(self._top.entries("sensors"), 1)]
-
-    def _sensor(self, entry: Any, number: int) -> Sensor:
-        with located(f"sensors, entry {number}"):
-            section = Section(entry, ("id", *POSITION_KEYS, "demand_mbit"))
-            sensor_id = section.text("id", str(number))
-        with located(f"sensor '{sensor_id}'"):
-            position, demand_mbit = self._position(section), section.number("demand_mbit")
-        return Sensor(sensor_id, position.x, position.y, demand_mbit)
-
-    def _fleet(self) -> tuple[Uav, ...]:
-        fleet = self._top["fleet"] if "fleet" in self._top else {}  # noqa: SIM401
-        if isinstance(fleet, list):
-            return tuple(self._uav(entry, number) for number, entry in enumerate(fleet, 1))
-        with located("fleet"):
-            section = Section(fleet, ("count", "airframe"))
-            count = section.integer("count") if "count" in section else DEFAULT_UAVS
-            return _uniform_fleet(self._airframe(section), count)
-
-    def _uav(self, entry: Any, number: int) -> Uav:
-        with located(f"fleet, entry {number}"):
-            section = Section(entry, ("name", "airframe", "max_speed_mps", "home"))
-            return Uav(
-                name=section.text("name", f"uav{number}"),
-                airframe=self._airframe(section),
-                home=self._place(section, "home"),
-                **section.numbers("max_speed_mps"),
-            )
-
-    def _airframe(self, section: Section) -> Airframe:
-        with located("airframe"):
-            return read_airframe(
-                find_file(section.text("airframe", DEFAULT_AIRFRAME), "airframes", self._folder)
-            )
+def _geofence(top: Section, folder: Path, origin: Origin | None) -> Zone | None:
+    if "geofence" not in top:
+        return None
+    if isinstance(top["geofence"], str):
+        return read_geofence(folder / Path(top["geofence"]).expanduser(), origin)
+    with located("geofence"):
+        return read_zone(top["geofence"], "geofence", origin)

@@ -1,55 +1,87 @@
-"""The plain sensor table: `id,x,y,demand_mbit`."""
+"""Sensor tables: text with a header, and positions in metres or in decimal degrees."""
 
-import csv
-import io
+import logging
+import re
+from dataclasses import dataclass
 from pathlib import Path
 
-from uav_mission_planner.formats.files import read_text
+from uav_mission_planner.formats.delimited import Table, read_rows
 from uav_mission_planner.formats.values import parse_number
-from uav_mission_planner.model.errors import InputError, located
-from uav_mission_planner.model.scenario import Sensor
+from uav_mission_planner.model.errors import InputError, check_number, located
 
-NUMBER_COLUMNS = ("x", "y", "demand_mbit")
+COLUMN_NAMES = {
+    "id": ("id",),
+    "x": ("x",),
+    "y": ("y",),
+    "lat": ("lat", "latitude"),
+    "lon": ("lon", "lng", "long", "longitude"),
+    "demand_mbit": ("demand_mbit",),
+}
+NO_VALUE = ("", "nan", "na", "n/a", "none", "null")
+
+_log = logging.getLogger(__name__)
 
 
-def read_sensor_table(path: Path) -> list[Sensor]:
+@dataclass(frozen=True)
+class SensorEntry:
+    """A sensor as a file gives it, before there is an origin or a default demand."""
+
+    id: str
+    east: float  # metres, or degrees of longitude
+    north: float
+    is_geographic: bool
+    demand_mbit: float | None
+
+
+def read_sensor_table(path: Path) -> list[SensorEntry]:
     with located(path):
-        rows = _numbered_rows(read_text(path))
-        if not rows:
-            raise InputError("is empty; its first line must be the header id,x,y,demand_mbit")
-        header = [name.lower() for name in rows[0][1]]
-        with located(f"line {rows[0][0]}"):
-            _check_header(header)
-        sensors: list[Sensor] = []
-        for line, cells in rows[1:]:
+        table = read_rows(path, COLUMN_NAMES)
+        position = _position_columns(table)
+        for cell in table.header if "demand_mbit" not in table.columns else ():
+            if re.search(r"demand|\b[kmg]b(it|yte)?s?\b", cell.replace("_", " "), re.IGNORECASE):
+                raise InputError(
+                    f"'{cell}' looks like a demand; give it in Mbit, in a column named demand_mbit"
+                )
+        entries = []
+        for number, (line, row) in enumerate(table.rows, 1):
+            row.setdefault("id", str(number))
             with located(f"line {line}"):
-                sensors.append(_sensor(header, cells, default_id=str(len(sensors) + 1)))
-        return sensors
+                entry = _entry(row, *position)
+            if entry is None:
+                _log.warning(
+                    "%s: line %d: sensor '%s' has no position, and is left out", path, line, row["id"]
+                )
+            else:
+                entries.append(entry)
+        return entries
 
 
-def _numbered_rows(text: str) -> list[tuple[int, list[str]]]:
-    reader = csv.reader(io.StringIO(text, newline=""), skipinitialspace=True, strict=True)
-    try:
-        rows = [(reader.line_num, [cell.strip() for cell in cells]) for cells in reader]
-    except csv.Error as error:
-        raise InputError(f"line {reader.line_num}: not valid CSV: {error}") from None
-    return [(line, cells) for line, cells in rows if any(cells)]
+def _position_columns(table: Table) -> tuple[str, str]:
+    pairs = [pair for pair in (("x", "y"), ("lon", "lat")) if table.columns.issuperset(pair)]
+    if len(pairs) > 1:
+        raise InputError("there are both x and y, and lat and lon; keep one pair")
+    if not pairs:
+        nearest = ("lat", "lon") if table.columns & {"lat", "lon"} else ("x", "y")
+        missing = next(name for name in nearest if name not in table.columns)
+        raise InputError(
+            f"no column '{missing}': the header needs x and y, or lat and lon, but has {table.header_text}"
+        )
+    return pairs[0]
 
 
-def _check_header(header: list[str]) -> None:
-    for name in ("id", *NUMBER_COLUMNS):
-        if header.count(name) > 1:
-            raise InputError(f"the column '{name}' is there twice")
-        if name not in header and name != "id":
-            found = ", ".join(f"'{cell[:40]}'" for cell in header[:12])
-            raise InputError(f"no column '{name}': the header must be id,x,y,demand_mbit, but has {found}")
-
-
-def _sensor(header: list[str], cells: list[str], default_id: str) -> Sensor:
-    if any(cells[len(header) :]):
-        raise InputError(f"{len(cells)} values under {len(header)} columns; write decimals with a point")
-    row = dict(zip(header, cells, strict=False))
-    sensor_id = row.get("id", "") if "id" in header else default_id
-    with located(f"sensor '{sensor_id}'"):
-        x, y, demand_mbit = (parse_number(name, row.get(name)) for name in NUMBER_COLUMNS)
-    return Sensor(sensor_id, x, y, demand_mbit)
+def _entry(row: dict[str, str], east_name: str, north_name: str) -> SensorEntry | None:
+    if not row["id"]:
+        raise InputError("the id is missing")
+    is_geographic = north_name == "lat"
+    # Loggers write NaN for a missing fix. In metres, a NaN is a calculation gone wrong.
+    if all(row[name].lower() in (NO_VALUE if is_geographic else ("",)) for name in (east_name, north_name)):
+        return None
+    with located(f"sensor '{row['id']}'"):
+        names = (east_name, north_name, "demand_mbit")
+        values = {name: parse_number(name, row[name]) for name in names if name in row}
+        limits = {"lat": (-90, 90), "lon": (-180, 180), "demand_mbit": (0,)}
+        for name, value in values.items():
+            check_number(name, value, *limits.get(name, ()))
+    return SensorEntry(
+        row["id"], values[east_name], values[north_name], is_geographic, values.get("demand_mbit")
+    )

@@ -48,6 +48,9 @@ class Section:
             raise InputError(f"{key} is missing")
         return self._content[key]
 
+    def get(self, key: str, default: Any) -> Any:
+        return self._content.get(key, default)
+
     def number(self, key: str) -> float:
         return parse_number(key, self[key])
 

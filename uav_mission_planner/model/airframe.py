@@ -2,19 +2,37 @@
 
 from dataclasses import dataclass, fields
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from uav_mission_planner.model.arrays import Floats
-from uav_mission_planner.model.errors import check_positive
+from uav_mission_planner.model.errors import InputError, check_number, check_positive
+
+GRAVITY_MPS2 = 9.80665
+TEXT_FIELDS = ("name", "measured", "estimated")
+
+
+def level_power_w(curve: Any, airspeed_mps: Any) -> Any:
+    """The paper's equation 2, with its v0 to the fourth. Kernels compile this same function."""
+    constant_w, square_w, cube_w, induced_w, induced_mps = curve[0], curve[1], curve[2], curve[3], curve[4]
+    ratio = 0.5 * (airspeed_mps / induced_mps) ** 2
+    # 1 / (root + ratio) equals root - ratio, and keeps its digits at high speed.
+    lift_w = induced_w / np.sqrt(np.sqrt(1 + ratio**2) + ratio)
+    return constant_w + lift_w + (square_w + cube_w * airspeed_mps) * airspeed_mps**2
 
 
 @dataclass(frozen=True, kw_only=True)
 class Airframe:
-    """The rotary-wing power model of Zeng, Xu and Zhang (2019), and the vehicle's limits."""
+    """The rotary-wing power model of Zeng, Xu and Zhang (2019), and how the vehicle moves.
+
+    What is left at its default costs nothing, as in the paper.
+    """
 
     name: str
+    measured: str = ""  # which figures come from measurements, and which do not
+    estimated: str = ""
     blade_power_w: float
     induced_power_w: float
     tip_speed_mps: float
@@ -23,24 +41,48 @@ class Airframe:
     air_density_kgpm3: float
     rotor_solidity: float
     rotor_area_m2: float
+    avionics_power_w: float = 0.0
+    hover_power_w: float | None = None  # in still air; None: the power curve at zero speed
+    battery_wh: float | None = None
     max_speed_mps: float
-    hover_power_w: float | None = None  # None: the power curve at zero speed
+    max_airspeed_mps: float | None = None  # None: the top speed
+    mass_kg: float = 0.0
+    drive_efficiency: float = 0.7  # of battery energy into speed and height
+    acceleration_mps2: float | None = None
+    settle_s: float = 0.0  # lost at each stop, beyond braking
+    corner_speed_mps: float = 0.0  # through a right angle
+    climb_speed_mps: float | None = None
+    descent_speed_mps: float | None = None
+    takeoff_s: float = 0.0  # beyond the steady climb: spooling up, and the slow first metres
+    landing_s: float = 0.0  # beyond the steady descent
 
     def __post_init__(self) -> None:
         for field in fields(self):
             value = getattr(self, field.name)
-            if field.name != "name" and value is not None:
+            if field.default == 0.0:
+                check_number(field.name, value, 0)
+            elif field.name not in TEXT_FIELDS and value is not None:
                 check_positive(field.name, value)
+        check_number("drive_efficiency", self.drive_efficiency, 0.01, 1)
+        if self.max_speed_mps > self.tip_speed_mps:
+            raise InputError("max_speed_mps cannot exceed tip_speed_mps")
+
+    @cached_property
+    def curve(self) -> tuple[float, ...]:
+        """The coefficients that `level_power_w` takes."""
+        drag_area_m2 = self.fuselage_drag_ratio * self.rotor_solidity * self.rotor_area_m2
+        return (
+            self.blade_power_w + self.avionics_power_w,
+            3 * self.blade_power_w / self.tip_speed_mps**2,
+            0.5 * self.air_density_kgpm3 * drag_area_m2,
+            self.induced_power_w,
+            self.induced_speed_mps,
+        )
 
     def power_w(self, airspeed_mps: ArrayLike) -> Floats:
-        """Power in level flight: the paper's equation 2, with its v0 to the fourth."""
-        speed = np.asarray(airspeed_mps, dtype=float)
-        blade_w = self.blade_power_w * (1 + 3 * (speed / self.tip_speed_mps) ** 2)
-        ratio = 0.5 * (speed / self.induced_speed_mps) ** 2
-        # 1 / (root + ratio) equals root - ratio, and keeps its digits at high speed.
-        induced_w = self.induced_power_w / np.sqrt(np.sqrt(1 + ratio**2) + ratio)
-        drag_area_m2 = self.fuselage_drag_ratio * self.rotor_solidity * self.rotor_area_m2
-        return blade_w + induced_w + 0.5 * self.air_density_kgpm3 * drag_area_m2 * speed**3
+        """Power in level flight, avionics included."""
+        power_w: Floats = level_power_w(self.curve, np.asarray(airspeed_mps, dtype=float))
+        return power_w
 
     @cached_property
     def best_range_speed_mps(self) -> float:

@@ -10,6 +10,10 @@ class InputError(ValueError):
     """Something the user gave cannot be used. The message names the cause."""
 
 
+class UnsafePlanError(RuntimeError):
+    """A plan failed the final check, and is withheld. This is a fault of the planner, not of the input."""
+
+
 class Cancelled(Exception):
     """The caller asked the search to stop."""
 
@@ -43,4 +47,6 @@ def located(place: object) -> Iterator[None]:
     try:
         yield
     except InputError as error:
+        if place is None:
+            raise
         raise InputError(f"{place}: {error}") from None

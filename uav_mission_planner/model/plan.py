@@ -3,7 +3,8 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from uav_mission_planner.model.scenario import Origin
+from uav_mission_planner.model.scenario import Origin, Position
+from uav_mission_planner.model.zone import Zone
 
 WaypointKind = Literal["takeoff", "via", "collect", "land"]
 
@@ -21,6 +22,16 @@ class Waypoint:
 
 
 @dataclass(frozen=True, kw_only=True)
+class Sortie:
+    """From a takeoff to a landing, on one battery."""
+
+    start_s: float  # when the UAV sets off from the ground
+    end_s: float
+    energy_j: float
+    charge_left: float | None  # a share of the battery; None without a battery limit
+
+
+@dataclass(frozen=True, kw_only=True)
 class UavPlan:
     """One UAV's part. With nothing to do, it has no waypoints and all of its figures are 0."""
 
@@ -29,7 +40,13 @@ class UavPlan:
     time_s: float = 0.0
     energy_j: float = 0.0
     distance_m: float = 0.0
+    home: Position | None = None  # its pad
+    sorties: tuple[Sortie, ...] = ()
     waypoints: tuple[Waypoint, ...] = ()
+
+    def waypoints_by_sortie(self) -> list[tuple[Waypoint, ...]]:
+        ends = [number for number, waypoint in enumerate(self.waypoints, 1) if waypoint.kind == "land"]
+        return [self.waypoints[start:end] for start, end in zip([0, *ends], ends, strict=False)]
 
     @property
     def sensors(self) -> tuple[str, ...]:
@@ -64,3 +81,5 @@ class Plan:
     uavs: tuple[UavPlan, ...]
     front: tuple[FrontPoint, ...]
     unserved: tuple[Unserved, ...] = ()
+    no_fly: tuple[Zone, ...] = ()
+    geofence: Zone | None = None

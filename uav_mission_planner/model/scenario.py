@@ -13,12 +13,15 @@ from uav_mission_planner.model.errors import (
     check_positive,
     located,
 )
+from uav_mission_planner.model.zone import Zone
 
 MAX_SENSORS = 100_000
 MAX_UAVS = 256
 MAX_DISTANCE_M = 100_000.0
 MAX_UPLOAD_S = 1e9  # a ROS duration holds 2e9 s
 DEFAULT_UAVS = 3
+DEFAULT_SEPARATION_M = 5.0
+LEAST_HEADWAY_MPS = 0.5
 
 
 @dataclass(frozen=True)
@@ -67,10 +70,28 @@ class Sensor:
 class Link:
     rate_mbps: float = 50.0
     power_w: float = 0.05
+    range_m: float = 0.0  # how far to the side of a sensor a UAV may hover
 
     def __post_init__(self) -> None:
         check_positive("rate_mbps", self.rate_mbps)
         check_number("power_w", self.power_w, 0)
+        check_number("range_m", self.range_m, 0, MAX_DISTANCE_M)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Wind:
+    speed_mps: float = 0.0
+    from_deg: float = 270.0  # clockwise from north, as in a forecast
+
+    def __post_init__(self) -> None:
+        check_number("speed_mps", self.speed_mps, 0)
+        check_number("from_deg", self.from_deg, -360, 360)
+
+    @property
+    def velocity_mps(self) -> tuple[float, float]:
+        """East and north, the way that the air moves."""
+        from_rad = math.radians(self.from_deg)
+        return -self.speed_mps * math.sin(from_rad), -self.speed_mps * math.cos(from_rad)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -79,18 +100,29 @@ class Uav:
 
     name: str
     airframe: Airframe
+    battery_wh: float | None = None
     max_speed_mps: float | None = None
     home: Position | None = None
 
     def __post_init__(self) -> None:
         if not isinstance(self.name, str) or not self.name:
             raise InputError(f"a UAV's name must be text and not empty, not {self.name!r}")
+        if self.battery_wh is not None:
+            check_positive("battery_wh", self.battery_wh)
         if self.max_speed_mps is not None:
             check_number("max_speed_mps", self.max_speed_mps, 0.1, self.airframe.tip_speed_mps)
 
     @property
     def top_speed_mps(self) -> float:
         return self.airframe.max_speed_mps if self.max_speed_mps is None else self.max_speed_mps
+
+    @property
+    def top_airspeed_mps(self) -> float:
+        return self.airframe.max_airspeed_mps or max(self.airframe.max_speed_mps, self.top_speed_mps)
+
+    @property
+    def capacity_j(self) -> float:
+        return 3600 * (self.battery_wh or self.airframe.battery_wh or math.inf)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -100,7 +132,15 @@ class Scenario:
     base: Position = field(default_factory=Position)
     link: Link = field(default_factory=Link)
     origin: Origin | None = None
-    altitude_m: float = 30.0
+    altitude_m: float = 30.0  # the lowest cruise layer, above the base
+    ceiling_m: float = 120.0
+    separation_m: float | None = None  # None: see `least_separation_m`
+    battery_reserve: float = 0.2
+    battery_swap_s: float = 120.0
+    wind: Wind = field(default_factory=Wind)
+    no_fly: Sequence[Zone] = ()
+    geofence: Zone | None = None
+    zone_margin_m: float = 5.0
 
     def __post_init__(self) -> None:
         # Tuples, so that a scenario cannot change under a running search.
@@ -108,7 +148,8 @@ class Scenario:
         object.__setattr__(self, "fleet", tuple(self.fleet))
         check_fleet_size(len(self.fleet))
         check_sensor_count(len(self.sensors))
-        check_positive("altitude_m", self.altitude_m)
+        object.__setattr__(self, "no_fly", tuple(self.no_fly))
+        self._check_flight_rules()
         _check_unique("sensor id", (sensor.id for sensor in self.sensors))
         _check_unique("UAV name", (uav.name for uav in self.fleet))
         for sensor in self.sensors:
@@ -124,6 +165,29 @@ class Scenario:
 
     def home_of(self, uav: Uav) -> Position:
         return uav.home or self.base
+
+    @property
+    def least_separation_m(self) -> float:
+        """Unless set, 5 m; but 0 for a fleet of textbook vehicles, which do not even take time to climb."""
+        if self.separation_m is not None:
+            return self.separation_m
+        return DEFAULT_SEPARATION_M if any(uav.airframe.climb_speed_mps for uav in self.fleet) else 0.0
+
+    def _check_flight_rules(self) -> None:
+        check_positive("altitude_m", self.altitude_m)
+        check_number("ceiling_m", self.ceiling_m)
+        if self.altitude_m > self.ceiling_m:
+            raise InputError(f"altitude_m, {self.altitude_m:g}, is above ceiling_m, {self.ceiling_m:g}")
+        check_number("separation_m", self.least_separation_m, 0, 10_000)
+        check_number("battery_reserve", self.battery_reserve, 0, 0.99)
+        check_number("battery_swap_s", self.battery_swap_s, 0, 86_400)
+        check_number("zone_margin_m", self.zone_margin_m, 0, 10_000)
+        for uav in self.fleet:
+            if self.wind.speed_mps > max(0.0, uav.top_airspeed_mps - LEAST_HEADWAY_MPS):
+                raise InputError(
+                    f"{uav.name} ({uav.airframe.name}) cannot fly against a wind of "
+                    f"{self.wind.speed_mps:g} m/s: its top airspeed is {uav.top_airspeed_mps:g} m/s"
+                )
 
     def _check_near_base(self, name: str, place: Sensor | Position) -> None:
         distance_m = math.hypot(place.x - self.base.x, place.y - self.base.y)

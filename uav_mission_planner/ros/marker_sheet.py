@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 from std_msgs.msg import Header
 from visualization_msgs.msg import Marker, MarkerArray
 
+from uav_mission_planner.model.arrays import Floats
 from uav_mission_planner.views.scene import Colour
 
 INK: Colour = (0.1, 0.1, 0.1)
@@ -31,11 +32,14 @@ class MarkerSheet:
 
     def line(self, group: str, points_m: ArrayLike, width_m: float, colour: Colour) -> None:
         corners_m = np.asarray(points_m, dtype=float).reshape(-1, 3)
-        left = np.cross((0, 0, 1), np.diff(corners_m, axis=0))
+        self.strokes(group, corners_m[:-1], corners_m[1:], width_m, colour)
+
+    def strokes(self, group: str, starts_m: Floats, ends_m: Floats, width_m: float, colour: Colour) -> None:
+        left = np.cross((0, 0, 1), ends_m - starts_m)
         lengths_m = np.linalg.norm(left, axis=1)
         level = np.flatnonzero(lengths_m)
         left_m = left[level] * (width_m / 2 / lengths_m[level, None])
-        starts_m, ends_m = corners_m[level], corners_m[level + 1]
+        starts_m, ends_m = starts_m[level], ends_m[level]
         quad_m = [starts_m + left_m, starts_m - left_m, ends_m - left_m, ends_m + left_m]
         self.triangles(group, np.stack([quad_m[corner] for corner in (0, 1, 2, 0, 2, 3)], axis=1), colour)
 
@@ -47,8 +51,16 @@ class MarkerSheet:
         scale = (size_m, size_m, min(size_m, TALLEST_M))
         self._add(group, Marker.CUBE_LIST, colour, scale, points=_points(centres_m))
 
-    def triangles(self, group: str, corners_m: ArrayLike, colour: Colour, opacity: float = 1.0) -> None:
-        self._add(group, Marker.TRIANGLE_LIST, colour, (1, 1, 1), points=_points(corners_m)).color.a = opacity
+    def arrowheads(
+        self, group: str, places_m: Floats, directions: Floats, size_m: float, colour: Colour
+    ) -> None:
+        ahead_m = size_m * np.pad(directions, ((0, 0), (0, 1)))
+        left_m = 0.7 * np.cross((0, 0, 1), ahead_m)
+        corners_m = [places_m + ahead_m, places_m - ahead_m + left_m, places_m - ahead_m - left_m]
+        self.triangles(group, np.stack(corners_m, axis=1), colour)
+
+    def triangles(self, group: str, corners_m: ArrayLike, colour: Colour) -> None:
+        self._add(group, Marker.TRIANGLE_LIST, colour, (1, 1, 1), points=_points(corners_m))
 
     def box(
         self, group: str, centre_m: ArrayLike, size_m: tuple[float, float, float], colour: Colour

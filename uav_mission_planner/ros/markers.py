@@ -4,23 +4,23 @@ import numpy as np
 from std_msgs.msg import Header
 from visualization_msgs.msg import MarkerArray
 
+from uav_mission_planner.ros.airspace_markers import draw_airspace
 from uav_mission_planner.ros.marker_sheet import GREY, INK, MarkerSheet
-from uav_mission_planner.ros.view_layout import EAST, NORTH, PANEL_MIDDLE, WEST, ViewLayout
-from uav_mission_planner.views.scene import DrawnRoute, Scene, sensor_sizes
+from uav_mission_planner.ros.view_layout import EAST, NORTH, PANEL_MIDDLE, TEXT_HEIGHT, WEST, ViewLayout
+from uav_mission_planner.views.scene import WARNING, DrawnRoute, Scene, sensor_sizes
 
 GROUND = (1.0, 1.0, 1.0)
-CHOSEN = (0.86, 0.08, 0.24)
 MOST_ROUND_SENSORS = 100
 SENSOR_SIZE_STEPS = 12
 MOST_LABELS = 12
 # In spans, as are the positions below.
-TEXT_HEIGHT = 0.032
 CHART_WEST, CHART_EAST, CHART_SOUTH, CHART_NORTH = 0.76, 1.22, -0.46, -0.14
 
 
 def scene_markers(scene: Scene, header: Header) -> MarkerArray:
     sheet, layout = MarkerSheet(header), ViewLayout.of(scene.scenario)
     _draw_field(sheet, layout, scene)
+    draw_airspace(sheet, layout, scene)
     for route in scene.routes:
         _draw_route(sheet, layout, route, is_crowded=len(scene.scenario.sensors) > 500)
     if scene.scenario.sensors and scene.chosen is not None:
@@ -39,6 +39,8 @@ def _draw_field(sheet: MarkerSheet, layout: ViewLayout, scene: Scene) -> None:
     sheet.box("ground", layout.at(0, 0, -0.02 * span_m), (reach_m, reach_m, 0.01), GROUND)
     side_m = 0.028 * span_m
     sheet.cubes("base", (scenario.base.x, scenario.base.y, 0), side_m, INK)
+    homes_m = [(uav.home.x, uav.home.y, 0) for uav in scenario.fleet if uav.home is not None]
+    sheet.cubes("base", homes_m, 0.7 * side_m, INK)
     sheet.text("base", (scenario.base.x, scenario.base.y - 1.4 * side_m, 0), "base", TEXT_HEIGHT * span_m)
 
     places_m = np.array([(sensor.x, sensor.y, 0.0) for sensor in scenario.sensors])
@@ -61,12 +63,9 @@ def _draw_field(sheet: MarkerSheet, layout: ViewLayout, scene: Scene) -> None:
 
 def _draw_route(sheet: MarkerSheet, layout: ViewLayout, route: DrawnRoute, is_crowded: bool) -> None:
     group = f"route/{route.name}"
-    sheet.line(group, route.path_m, (0.002 if is_crowded else 0.0045) * layout.span_m, route.colour)
-    places_m, directions = route.arrows(layout.span_m)
-    ahead_m = 0.016 * layout.span_m * np.pad(directions, ((0, 0), (0, 1)))
-    left_m = 0.7 * np.cross((0, 0, 1), ahead_m)
-    corners_m = [places_m + ahead_m, places_m - ahead_m + left_m, places_m - ahead_m - left_m]
-    sheet.triangles(group, np.stack(corners_m, axis=1), route.colour)
+    for path_m, colour in route.sorties():
+        sheet.line(group, path_m, (0.002 if is_crowded else 0.0045) * layout.span_m, colour)
+    sheet.arrowheads(group, *route.arrows(layout.span_m), 0.016 * layout.span_m, route.colour)
 
 
 def _draw_labels(sheet: MarkerSheet, layout: ViewLayout, scene: Scene) -> None:
@@ -78,7 +77,7 @@ def _draw_labels(sheet: MarkerSheet, layout: ViewLayout, scene: Scene) -> None:
         labels[MOST_LABELS - 1 :] = [("labels", f"and {len(labels) - MOST_LABELS + 1} more UAVs", INK)]
     for row, (group, text, colour) in enumerate(labels):
         place_m = layout.at(PANEL_MIDDLE, 0.5 - 0.045 * row)
-        sheet.text(group, place_m, text, 1.1 * TEXT_HEIGHT * layout.span_m, colour)
+        sheet.text(group, place_m, text, TEXT_HEIGHT * layout.span_m, colour)
 
 
 def _draw_front(sheet: MarkerSheet, layout: ViewLayout, scene: Scene) -> None:
@@ -97,7 +96,7 @@ def _draw_front(sheet: MarkerSheet, layout: ViewLayout, scene: Scene) -> None:
     ]
     sheet.line("front", axes_m, 0.003 * span_m, INK)
     sheet.line("front", places_m[:-1], 0.005 * span_m, GREY)
-    sheet.dot("front", places_m[-1], 0.03 * span_m, CHOSEN)
+    sheet.dot("front", places_m[-1], 0.03 * span_m, WARNING)
 
     def write(east: float, north: float, text: str) -> None:
         sheet.text("front", layout.at(east, north), text, 0.9 * TEXT_HEIGHT * span_m)
@@ -108,4 +107,4 @@ def _draw_front(sheet: MarkerSheet, layout: ViewLayout, scene: Scene) -> None:
         write(east, south - 0.03, f"{time_s:.0f} s")
         write(west - 0.07, north, f"{energy_kj:.1f} kJ")
     chosen = f"chosen: {values[-1, 0]:.0f} s, {values[-1, 1]:.1f} kJ"
-    sheet.text("front", layout.at(CHART_EAST - 0.14, CHART_NORTH), chosen, TEXT_HEIGHT * span_m, CHOSEN)
+    sheet.text("front", layout.at(CHART_EAST - 0.14, CHART_NORTH), chosen, TEXT_HEIGHT * span_m, WARNING)

@@ -22,8 +22,13 @@ def path_message(uav: UavPlan, header: Header) -> Path:
 
 def trajectory_message(uav: UavPlan, header: Header) -> MultiDOFJointTrajectory:
     """A point's velocity is the one commanded on the leg to it; the second point of a hold has none."""
-    points = []
+    points: list[MultiDOFJointTrajectoryPoint] = []
+    starts_s = iter(sortie.start_s for sortie in uav.sorties)
     for waypoint, heading, velocity in _legs(uav):
+        if waypoint.kind == "takeoff" and (start_s := next(starts_s)) > 0:
+            # The wait on the ground, for a swap or a staggered start, is a hold like any other.
+            pad = Transform(translation=Vector3(x=float(waypoint.x), y=float(waypoint.y)), rotation=heading)
+            points += [_trajectory_point(pad, Vector3(), time_s) for time_s in (0.0, start_s)[bool(points) :]]
         transform = Transform(translation=Vector3(**_place(waypoint)), rotation=heading)
         points.append(_trajectory_point(transform, velocity, waypoint.arrival_s))
         if waypoint.hold_s > 0:

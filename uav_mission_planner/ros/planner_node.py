@@ -11,7 +11,7 @@ from sensor_msgs.msg import PointCloud2
 from std_msgs.msg import Header
 from std_srvs.srv import Trigger
 
-from uav_mission_planner.model.errors import InputError
+from uav_mission_planner.model.errors import InputError, UnsafePlanError
 from uav_mission_planner.ros.cloud import read_cloud
 from uav_mission_planner.ros.diagnostics import Diagnostics
 from uav_mission_planner.ros.field import Field
@@ -24,6 +24,8 @@ from uav_mission_planner.ros.worker import Request, Search, SearchWorker
 from uav_mission_planner.search.front import Front
 from uav_mission_planner.views.scene import Scene
 from uav_mission_planner.views.table import plan_summary
+
+MOST_REASONS = 5
 
 
 class MissionPlanner(Node):
@@ -101,27 +103,37 @@ class MissionPlanner(Node):
 
     def _on_search_done(self, search: Search) -> None:
         if search.front is None:
-            self._diagnostics.fail("planning", search.error)
-            self._diagnostics.update(state=self._state())
-            answer = (False, search.error)
+            answer = self._fail(search.error)
         else:
-            self._front = search.front
             self._diagnostics.clear("planning")
-            answer = (True, self._publish(search.front, planning_time_s=f"{search.planning_time_s:.3f}"))
+            answer = self._publish(search.front, planning_time_s=f"{search.planning_time_s:.3f}")
         for number, caller in self._callers:
             if number <= search.number:
                 caller.set_result(answer)
         self._callers = [(number, caller) for number, caller in self._callers if not caller.done()]
 
-    def _publish(self, front: Front, **reported: object) -> str:
-        header, plan = self._header(), front.select(self._settings["time_weight"])
+    def _fail(self, cause: str) -> tuple[bool, str]:
+        self._diagnostics.fail("planning", cause)
+        self._diagnostics.update(state=self._state())
+        return False, cause
+
+    def _publish(self, front: Front, **reported: object) -> tuple[bool, str]:
+        """Whether a plan went out, and its summary or the reason why not."""
+        try:
+            header, plan = self._header(), front.select(self._settings["time_weight"])
+        except UnsafePlanError as error:
+            return self._fail(str(error))
+        self._front = front
         self._outputs.publish(front.scenario, plan, header)
+        reasons = "; ".join(f"sensor '{each.id}': {each.reason}" for each in plan.unserved[:MOST_REASONS])
+        self._diagnostics.warn(f"{len(plan.unserved)} unserved: {reasons}" if reasons else "")
         self._published_for = (self._settings["time_weight"], header.frame_id)
         self._diagnostics.update(
             header.stamp,
             state=self._state(),
             plan_stamp_s=seconds_of(header.stamp),
             sensors=len(front.scenario.sensors),
+            unserved=" ".join(each.id for each in plan.unserved),
             time_weight=plan.time_weight,
             completion_time_s=plan.completion_time_s,
             max_energy_j=plan.max_energy_j,
@@ -130,7 +142,7 @@ class MissionPlanner(Node):
         )
         summary = plan_summary(plan)
         self.get_logger().info(summary)
-        return summary
+        return True, summary
 
     def _state(self) -> str:
         return "planning" if self._worker.is_busy else "waiting" if self._front is None else "ready"

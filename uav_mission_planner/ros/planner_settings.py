@@ -8,12 +8,12 @@ from rclpy.node import Node
 from rclpy.parameter import Parameter
 
 from uav_mission_planner.formats.scenario_file import load_scenario, override_fleet
+from uav_mission_planner.model.choice import DEFAULT_TIME_WEIGHT
 from uav_mission_planner.model.errors import InputError
 from uav_mission_planner.model.scenario import DEFAULT_UAVS, MAX_UAVS, Scenario
 from uav_mission_planner.ros.diagnostics import Diagnostics
 from uav_mission_planner.ros.outputs import check_topic_names
 from uav_mission_planner.ros.parameters import MAX_SEED, Setting, given_at_start
-from uav_mission_planner.search.front import DEFAULT_TIME_WEIGHT
 
 SETTINGS = {
     setting.name: setting

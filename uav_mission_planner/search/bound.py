@@ -7,6 +7,7 @@ from scipy.sparse import coo_matrix
 from scipy.sparse.csgraph import minimum_spanning_tree
 
 from uav_mission_planner.model.arrays import Floats
+from uav_mission_planner.model.flight import FlightModel
 from uav_mission_planner.model.plan import Objectives
 from uav_mission_planner.search.goal import Goal
 from uav_mission_planner.search.neighbours import triangulation_edges
@@ -23,40 +24,65 @@ class Bound:
         """A value of the goal's own objective that no plan can beat."""
         overall = self.objectives.completion_time_s if goal.minimise_time else self.objectives.max_energy_j
         alone = [
-            min(goal.load_of(RouteCost(problem, model, np.array([stop]))) for model in set(problem.fleet))
+            min(goal.load_of(RouteCost(problem, uav, np.array([stop]))) for uav in problem.unlike_uavs)
             for stop in self.dearest_stops
         ]
-        return max([overall, *alone])
+        return max([overall, *(load for load in alone if load < np.inf)])
 
 
 def lower_bound(problem: Problem) -> Bound:
-    """The larger of two bounds: the dearest stop served alone, and all the work shared out evenly."""
+    """The larger of two bounds: the dearest sensor served alone, and all the work shared out evenly.
+
+    It takes straight lines, the whole link range and a tailwind, and leaves out acceleration and swaps.
+    """
     if problem.stop_count == 0:
         return Bound(Objectives(0.0, 0.0), ())
+    range_m = problem.scenario.link.range_m
+    # Another plan might cut a split demand differently, so no part of it is sure to be served alone.
+    is_like_next = problem.sensor_ids[1:] == problem.sensor_ids[:-1]
+    whole_holds_s = np.where(
+        np.append(is_like_next, False) | np.append(False, is_like_next), 0, problem.holds_s
+    )
     alone = np.full((2, problem.stop_count), np.inf)  # rows: time, energy
-    per_metre, per_hold_second = np.full(2, np.inf), np.full(2, np.inf)
-    outward_m, homeward_m = np.full((2, problem.stop_count), np.inf)
-    for model in set(problem.fleet):
-        from_start_m = np.hypot(*(problem.stops_m - (model.start.x, model.start.y)).T)
-        to_home_m = np.hypot(*(problem.stops_m - (model.home.x, model.home.y)).T)
-        flying = np.array([1 / model.top_speed_mps, model.cruise(1.0, model.thrifty_speed_mps)[1]])
-        holding = np.array([1.0, model.collect_power_w])
-        trip = np.outer(flying, from_start_m + to_home_m) + np.outer(holding, problem.holds_s)
-        alone = np.minimum(alone, trip)
+    per_metre, per_hold_second, per_uav = np.full((3, 2), np.inf)
+    from_home_m = np.full(problem.stop_count, np.inf)
+    for uav in problem.unlike_uavs:
+        model = problem.fleet[uav]
+        away_m = np.maximum(np.hypot(*(problem.sensors_m - problem.homes_m[uav]).T) - range_m, 0.0)
+        flying, holding = _least_per_metre(model), np.array([1.0, model.collect_power_w])
+        trip = (
+            np.outer(flying, 2 * away_m)
+            + np.outer(holding, whole_holds_s)
+            + np.array(model.vertical)[:, None]
+        )
+        alone, from_home_m = np.minimum(alone, trip), np.minimum(from_home_m, away_m)
         per_metre, per_hold_second = np.minimum(per_metre, flying), np.minimum(per_hold_second, holding)
-        outward_m, homeward_m = np.minimum(outward_m, from_start_m), np.minimum(homeward_m, to_home_m)
+        per_uav = np.minimum(per_uav, model.vertical)
 
     # With m UAVs in the air, the legs between stops form a forest of m trees, and m different
     # stops are flown to first and m last.
     most = min(len(problem.fleet), problem.stop_count)
-    edges_m = _spanning_tree_edges_m(problem.stops_m)
+    edges_m = np.maximum(_spanning_tree_edges_m(problem.sensors_m) - 2 * range_m, 0.0)
     forests_m = np.append(0.0, np.cumsum(edges_m))[::-1][:most]
-    lengths_m = forests_m + np.cumsum(np.sort(outward_m)[:most] + np.sort(homeward_m)[:most])
+    lengths_m = forests_m + 2 * np.cumsum(np.sort(from_home_m)[:most])
     work = np.outer(per_metre, lengths_m) + (per_hold_second * problem.holds_s.sum())[:, None]
-    shared = (work / np.arange(1, most + 1)).min(axis=1)
+    shared = (work / np.arange(1, most + 1)).min(axis=1) + per_uav
     # Shaved by rounding, so that a plan on the bound is never reported below it.
     time_s, energy_j = np.maximum(alone.max(axis=1), shared) * (1 - 1e-12)
-    return Bound(Objectives(float(time_s), float(energy_j)), tuple(set(alone.argmax(axis=1).tolist())))
+    dearest = () if range_m > 0 else tuple(set(alone.argmax(axis=1).tolist()))
+    return Bound(Objectives(float(time_s), float(energy_j)), dearest)
+
+
+def _least_per_metre(model: FlightModel) -> Floats:
+    """Seconds and joules that no metre over the ground can beat."""
+    if model.is_plain:
+        joules = float(model.airframe.power_w(model.frugal_speed_mps)) / model.frugal_speed_mps
+    else:
+        grounds_mps = np.linspace(0, model.top_speed_mps, 201)[1:, None]
+        wind_mps = model.wind.speed_mps
+        airs_mps = np.linspace(np.abs(grounds_mps[:, 0] - wind_mps), grounds_mps[:, 0] + wind_mps, 51, axis=1)
+        joules = 0.999 * float((model.airframe.power_w(airs_mps) / grounds_mps).min())  # for the grid's gaps
+    return np.array([1 / model.top_speed_mps, joules])
 
 
 def _spanning_tree_edges_m(points_m: Floats) -> Floats:

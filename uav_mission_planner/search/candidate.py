@@ -1,41 +1,77 @@
 """A route for each UAV, and what flying them costs at any speeds."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
+from uav_mission_planner.airspace.stagger import Encounters
 from uav_mission_planner.model.arrays import Floats, Indices
+from uav_mission_planner.model.itinerary import build_itinerary
+from uav_mission_planner.model.plan import UavPlan
 from uav_mission_planner.search.problem import Problem, Routes
 from uav_mission_planner.search.route_cost import ROUNDING, RouteCost
+
+MOST_STAGGERED_ROWS = 13  # working out the waits is slow, so routes that need them get a coarser front
 
 
 class Candidate:
     def __init__(self, problem: Problem, routes: Routes) -> None:
-        self.routes = routes
-        self.costs = tuple(
-            RouteCost(problem, model, route) for model, route in zip(problem.fleet, routes, strict=True)
+        self.problem, self.routes = problem, routes
+        self.costs = tuple(RouteCost(problem, uav, route) for uav, route in enumerate(routes))
+        # For each UAV, at its fastest and at its thriftiest speed.
+        self.least_times_s = np.array([cost.times_s[0] for cost in self.costs])
+        self.least_energies_j = np.array([cost.energies_j[-1] for cost in self.costs])
+
+    @property
+    def is_flyable(self) -> bool:
+        return bool(np.isfinite(self.least_times_s).all())
+
+    @cached_property
+    def encounters(self) -> Encounters | None:
+        """Where UAVs must be kept apart by timing; None if space alone does it."""
+        if not self.problem.columns:
+            return None
+        uavs = self._itineraries([cost.model.top_speed_mps for cost in self.costs])
+        return Encounters(uavs, self.problem.scenario.least_separation_m) or None
+
+    def waits_s(self, speeds_mps: Sequence[float]) -> list[list[float]]:
+        """By UAV and sortie: the time on the ground that keeps the fleet apart."""
+        if self.encounters is None:
+            return [[] for _ in self.costs]
+        return self.encounters.waits_s(self._itineraries(speeds_mps))
+
+    def itineraries(self, speeds_mps: Sequence[float]) -> tuple[UavPlan, ...]:
+        return self._itineraries(speeds_mps, self.waits_s(speeds_mps))
+
+    def _itineraries(
+        self, speeds_mps: Sequence[float], waits_s: Sequence[Sequence[float]] = ()
+    ) -> tuple[UavPlan, ...]:
+        return tuple(
+            build_itinerary(
+                uav.name, cost.model, cost.tracks, speeds_mps[number], waits_s[number] if waits_s else ()
+            )
+            for number, (uav, cost) in enumerate(zip(self.problem.scenario.fleet, self.costs, strict=True))
         )
 
-    @cached_property
-    def least_times_s(self) -> Floats:
-        """For each UAV, flying at its top speed."""
-        return np.array([cost.times_s[0] for cost in self.costs])
-
-    @cached_property
-    def least_energies_j(self) -> Floats:
-        """For each UAV, flying at its thriftiest speed."""
-        return np.array([cost.energies_j[-1] for cost in self.costs])
+    def thinned(self, rows: Floats) -> Floats:
+        if self.encounters is None or len(rows) <= MOST_STAGGERED_ROWS:
+            return rows
+        return rows[np.linspace(0, len(rows) - 1, MOST_STAGGERED_ROWS).round().astype(int)]
 
     def flown_at(self, speeds_mps: Floats) -> "Schedules":
-        """`speeds_mps` has a row for each schedule and a column for each UAV."""
-        times_s, energies_j = np.stack(
+        """`speeds_mps` has a row for each schedule and a column for each UAV. Unflyable rows are left out."""
+        totals = np.stack(
             [cost.at(speeds) for cost, speeds in zip(self.costs, speeds_mps.T, strict=True)], axis=2
         )
-        is_idle = [cost.is_empty for cost in self.costs]
+        is_flyable = np.isfinite(totals[0]).all(axis=1)
+        speeds_mps, (times_s, energies_j) = speeds_mps[is_flyable], totals[:, is_flyable]
+        for row, speeds in enumerate(speeds_mps.tolist() if self.encounters else ()):
+            times_s[row] += [sum(waits_s) for waits_s in self.waits_s(speeds)]
         return Schedules(
             candidates=np.full(len(speeds_mps), self, dtype=object),
-            speeds_mps=np.where(is_idle, 0.0, speeds_mps),
+            speeds_mps=np.where([cost.is_empty for cost in self.costs], 0.0, speeds_mps),
             completion_times_s=times_s.max(axis=1),
             max_energies_j=energies_j.max(axis=1),
             total_energies_j=energies_j.sum(axis=1),

@@ -5,24 +5,14 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from uav_mission_planner.airspace.checker import check_plan
 from uav_mission_planner.model.arrays import Floats
-from uav_mission_planner.model.errors import InputError, check_number, check_positive
-from uav_mission_planner.model.itinerary import build_itinerary
+from uav_mission_planner.model.choice import DEFAULT_TIME_WEIGHT, UnattainableError, check_choice
 from uav_mission_planner.model.plan import FrontPoint, Objectives, Plan
 from uav_mission_planner.model.scenario import Scenario
 from uav_mission_planner.search.candidate import Candidate, Schedules
 from uav_mission_planner.search.route_cost import ROUNDING
 from uav_mission_planner.search.speeds import by_deadlines, soonest_within
-
-DEFAULT_TIME_WEIGHT = 0.5
-
-
-class UnattainableError(InputError):
-    """No plan that was found meets a deadline or an energy limit. `closest` comes nearest."""
-
-    def __init__(self, message: str, closest: FrontPoint) -> None:
-        super().__init__(message)
-        self.closest = closest
 
 
 class Front:
@@ -82,7 +72,7 @@ class Front:
                 "so flying slower would save no energy"
             )
         else:
-            why = "speed makes no difference to the UAV that needs the most time and energy"
+            why = "the fastest plan found is also the thriftiest"
         return f"The front is a single point: {why}."
 
     def _by_deadline(self, deadline_s: float) -> Schedules:
@@ -115,32 +105,22 @@ class Front:
         return table.rows([0])
 
     def _plan(self, schedule: Schedules, time_weight: float | None) -> Plan:
-        scenario = self.scenario
+        scenario, candidate = self.scenario, schedule.candidates[0]
         (point,) = _points_of(schedule)
-        flights = zip(scenario.fleet, schedule.candidates[0].routes, point.speeds_mps, strict=True)
-        return Plan(
+        plan = Plan(
             time_weight=time_weight,
             completion_time_s=point.completion_time_s,
             max_energy_j=point.max_energy_j,
             origin=scenario.origin,
             lower_bound=self.lower_bound,
-            uavs=tuple(
-                build_itinerary(scenario, uav, [scenario.sensors[stop] for stop in route], speed_mps)
-                for uav, route, speed_mps in flights
-            ),
+            uavs=candidate.itineraries(point.speeds_mps),
             front=self.points,
+            unserved=candidate.problem.unserved,
+            no_fly=tuple(scenario.no_fly),
+            geofence=scenario.geofence,
         )
-
-
-def check_choice(time_weight: float | None, deadline_s: float | None, energy_limit_j: float | None) -> None:
-    if [time_weight, deadline_s, energy_limit_j].count(None) < 2:
-        raise InputError("give only one of a time weight, a deadline and an energy limit")
-    if time_weight is not None:
-        check_number("time_weight", time_weight, 0, 1)
-    if deadline_s is not None:
-        check_positive("the deadline", deadline_s)
-    if energy_limit_j is not None:
-        check_positive("the energy limit", energy_limit_j)
+        check_plan(scenario, plan)
+        return plan
 
 
 def _rounded_up(value: float) -> str:

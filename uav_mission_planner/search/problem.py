@@ -1,41 +1,91 @@
 """A scenario as the search sees it: stops in arrays, and a flight model for each UAV."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 
-from uav_mission_planner.model.airframe import Airframe
-from uav_mission_planner.model.arrays import Floats, Indices
+from uav_mission_planner.airspace.columns import Columns
+from uav_mission_planner.airspace.detours import Roads, trace
+from uav_mission_planner.airspace.roadmap import Roadmap
+from uav_mission_planner.model.arrays import Flags, Floats, Indices
+from uav_mission_planner.model.dynamics import ENERGY_J
 from uav_mission_planner.model.flight import FlightModel
-from uav_mission_planner.model.scenario import Scenario, Sensor, Uav
+from uav_mission_planner.model.itinerary import Track
+from uav_mission_planner.model.plan import Unserved
+from uav_mission_planner.model.scenario import Scenario
 
-Routes = tuple[Indices, ...]  # for each UAV, its stops in flying order
+Routes = tuple[Indices, ...]  # for each UAV, its stops in flying order, with RETURN between sorties
+RETURN = -1
+BYPASS_ALLOWANCE_S = 8.0
+
+
+def sorties_of(route: Indices) -> list[Indices]:
+    bounds = [-1, *np.flatnonzero(route == RETURN).tolist(), len(route)]
+    return [route[start + 1 : end] for start, end in pairwise(bounds) if end > start + 1]
+
+
+def route_of(sorties: list[Indices]) -> Indices:
+    parts = [part for sortie in sorties if len(sortie) for part in (sortie, [RETURN])]
+    return np.concatenate([np.empty(0, dtype=np.int64), *parts])[:-1]
 
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    base_m: Floats
-    stops_m: Floats  # a row of x, y for each sensor, in the scenario's order
-    holds_s: Floats
+    """A stop serves one sensor, or a part of one whose demand is split. Stops may coincide."""
+
+    scenario: Scenario
     fleet: tuple[FlightModel, ...]
-
-    @classmethod
-    def of(cls, scenario: Scenario) -> "Problem":
-        rows = np.array([(s.x, s.y, s.demand_mbit) for s in scenario.sensors], dtype=float).reshape(-1, 3)
-        return cls(
-            base_m=np.array([scenario.base.x, scenario.base.y], dtype=float),
-            stops_m=np.ascontiguousarray(rows[:, :2]),
-            holds_s=rows[:, 2] / scenario.link.rate_mbps,
-            fleet=tuple(FlightModel.of(uav, scenario) for uav in scenario.fleet),
-        )
-
-    @classmethod
-    def sample(cls) -> "Problem":
-        """A tiny one, whose only use is to have the kernels compiled."""
-        airframe = Airframe(name="sample", **{f.name: 1.0 for f in fields(Airframe) if f.name != "name"})
-        sensors = [Sensor(str(number), number, 1.0, 1.0) for number in range(4)]
-        return cls.of(Scenario(sensors=sensors, fleet=[Uav(name="uav1", airframe=airframe)]))
+    roadmap: Roadmap
+    columns: tuple[Columns, ...]  # for each UAV; none without separation
+    sensor_ids: np.ndarray  # for each stop, as are the next three
+    sensors_m: Floats
+    stops_m: Floats  # where the UAV hovers
+    holds_s: Floats
+    can_serve: Flags  # by UAV and stop
+    unserved: tuple[Unserved, ...] = ()
 
     @property
     def stop_count(self) -> int:
         return len(self.holds_s)
+
+    @cached_property
+    def homes_m(self) -> Floats:
+        return np.array([(model.home.x, model.home.y) for model in self.fleet], dtype=float)
+
+    @cached_property
+    def roads(self) -> Roads:
+        """Its places are the stops, and then each UAV's home."""
+        return self.roadmap.roads(np.vstack([self.stops_m, self.homes_m]))
+
+    @cached_property
+    def unlike_uavs(self) -> list[int]:
+        """One UAV for each different flight model."""
+        return list({model: uav for uav, model in enumerate(self.fleet)}.values())
+
+    def sortie_budget_j(self, uav: int) -> float:
+        """What the search may plan for a sortie. It does not see bypasses of pads, so they get a share."""
+        model = self.fleet[uav]
+        return model.usable_j - (BYPASS_ALLOWANCE_S * model.hover_power_w if len(self.columns) > 1 else 0.0)
+
+    def track(self, uav: int, stops: Indices) -> Track | None:
+        """One sortie; None if zones cut the UAV off from a stop."""
+        home = [self.stop_count + uav]
+        path = trace(self.roads, np.concatenate([home, stops, home]))
+        return None if path is None else Track(*path, self.holds_s[stops], self.sensor_ids[stops].tolist())
+
+    def leg_energies_j(self, uav: int, places: Indices) -> Floats:
+        """From each place to the next, at the frugal speed. RETURN stands for the UAV's home."""
+        path = trace(self.roads, np.where(places == RETURN, self.stop_count + uav, places))
+        if path is None:
+            return np.full(len(places) - 1, np.inf)
+        model = self.fleet[uav]
+        spent_j = np.append(0.0, np.cumsum(model.legs(*path, model.frugal_speed_mps)[:, ENERGY_J]))
+        return np.diff(spent_j[path[1]])
+
+    def home_energies_j(self, uav: int, stops: Indices) -> Floats:
+        """A row for flying out to each stop, and a row for flying back."""
+        places = np.full(2 * len(stops) + 1, RETURN)
+        places[1::2] = stops
+        return self.leg_energies_j(uav, places).reshape(-1, 2).T

@@ -5,45 +5,64 @@ import math
 import numpy as np
 
 from uav_mission_planner.model.arrays import Floats, Indices
-from uav_mission_planner.model.flight import FlightModel, leg_lengths_m
-from uav_mission_planner.search.problem import Problem
+from uav_mission_planner.model.itinerary import Track
+from uav_mission_planner.search.problem import Problem, sorties_of
 
 ROUNDING = 1e-10  # relative
-_STEPS = np.linspace(0, 1, 129)
+_FINE_STEPS, _COARSE_STEPS = np.linspace(0, 1, 129), np.linspace(0, 1, 25)
 
 
 class RouteCost:
-    """`times_s` rises and `energies_j` falls along `paces`, from the top speed to the thriftiest.
+    """Along `paces`, from the fastest that batteries allow to the thriftiest, time rises and energy falls.
 
-    A pace is seconds per metre. Cruising time is linear in it, so interpolating by pace is exact.
+    A pace is seconds per metre. Time is linear or convex in it, so interpolating never misses a deadline.
+    A route that cannot be flown has infinite times and energies.
     """
 
-    def __init__(self, problem: Problem, model: FlightModel, route: Indices) -> None:
-        self.model = model
+    def __init__(self, problem: Problem, uav: int, route: Indices) -> None:
+        self.model = model = problem.fleet[uav]
         self.is_empty = len(route) == 0
-        path_m = model.path_through(problem.stops_m[route])
-        self._length_m = 0.0 if self.is_empty else float(leg_lengths_m(path_m).sum())
-        self._hold_s = float(problem.holds_s[route].sum())
-        self.paces = _between(1 / model.top_speed_mps, 1 / model.thrifty_speed_mps)
+        self._steps = _FINE_STEPS if model.is_plain else _COARSE_STEPS
+        direct = [problem.track(uav, stops) for stops in sorties_of(route)]
+        self.tracks: list[Track] = [track for track in direct if track is not None]
+        self._is_cut_off = len(self.tracks) < len(direct)
+        if problem.columns:
+            self.tracks = [self._bypassing(problem, uav, track) for track in self.tracks]
+        self.paces = self._useful_paces()
         self.times_s, self.energies_j = self.at(1 / self.paces)
 
-    def at(self, speeds_mps: Floats) -> tuple[Floats, Floats]:
-        times_s, energies_j = self.flying(speeds_mps)
-        return times_s + self._hold_s, energies_j + self._hold_s * self.model.collect_power_w
+    def at(self, speeds_mps: Floats) -> Floats:
+        """A row of times and a row of energies; infinite where a sortie would spend the reserve."""
+        totals = np.zeros((2, len(speeds_mps)))
+        totals[0] = np.inf if self._is_cut_off else self.model.swap_s * max(len(self.tracks) - 1, 0)
+        for track in self.tracks:
+            sortie = self._sortie(track, speeds_mps)
+            totals += sortie
+            totals[0, sortie[1] > self.model.usable_j * (1 + ROUNDING)] = np.inf
+        totals[1, np.isinf(totals[0])] = np.inf
+        return totals
 
-    def flying(self, speeds_mps: Floats) -> tuple[Floats, Floats]:
-        """The part spent on legs."""
-        return self.model.cruise(self._length_m, speeds_mps)
+    def flying(self, speeds_mps: Floats) -> Floats:
+        """The part spent on level legs."""
+        flights = (self.model.fly(track.path_m, track.is_stop, speeds_mps) for track in self.tracks)
+        return sum(flights, np.zeros((2, len(speeds_mps))))
 
     def speed_by(self, deadlines_s: Floats) -> Floats:
-        """The thriftiest speeds that meet the deadlines; the top speed where none does."""
-        return np.minimum(1 / np.interp(deadlines_s, self.times_s, self.paces), self.model.top_speed_mps)
+        """The thriftiest speeds that meet the deadlines; the fastest where none does."""
+        paces, times_s = self.paces, self.times_s
+        if len(deadlines_s) == 1 and not self.model.is_plain and times_s[0] < deadlines_s[0] < times_s[-1]:
+            paces = self._zoom(paces, int(np.searchsorted(times_s, deadlines_s[0])))
+            times_s = self.at(1 / paces)[0]
+        chosen = (
+            np.interp(deadlines_s, times_s, paces) if times_s[-1] < math.inf else paces[0] + 0 * deadlines_s
+        )
+        return np.minimum(1 / chosen, self.model.top_speed_mps)
 
     def energy_by(self, deadline_s: float) -> float:
-        """The least energy that meets a deadline; infinite if the top speed does not."""
-        if deadline_s < self.times_s[0] * (1 - ROUNDING):
-            return math.inf
-        return float(self.at(self.speed_by(np.array([deadline_s])))[1][0])
+        """The least energy that meets a deadline; infinite if the fastest speed does not."""
+        if deadline_s < self.times_s[0] * (1 - ROUNDING) or deadline_s >= self.times_s[-1]:
+            return float(self.energies_j[-1]) if deadline_s >= self.times_s[-1] else math.inf
+        return float(self.at(self.speed_by(np.array([deadline_s])))[1, 0])
 
     def time_within(self, energy_limit_j: float) -> float:
         """The least time within an energy limit; infinite if the thriftiest speed exceeds it."""
@@ -52,12 +71,47 @@ class RouteCost:
             return float(times_s[0])
         if energy_limit_j <= energies_j[-1]:
             return float(times_s[-1]) if energy_limit_j >= energies_j[-1] * (1 - ROUNDING) else math.inf
-        for _ in range(2):  # energy is curved, so close in before interpolating
-            within = max(1, int(np.argmax(energies_j <= energy_limit_j)))
-            paces = _between(paces[within - 1], paces[within])
+        for _ in range(2 if self.model.is_plain else 3):  # energy is curved, so close in before interpolating
+            paces = self._zoom(paces, int(np.argmax(energies_j <= energy_limit_j)))
             times_s, energies_j = self.at(1 / paces)
         return float(np.interp(-energy_limit_j, -energies_j, times_s))
 
+    def _sortie(self, track: Track, speeds_mps: Floats) -> Floats:
+        model, hold_s = self.model, track.holds_s.sum()
+        others = [
+            [hold_s + model.vertical.time_s],
+            [hold_s * model.collect_power_w + model.vertical.energy_j],
+        ]
+        return model.fly(track.path_m, track.is_stop, speeds_mps) + others
 
-def _between(first: float, last: float) -> Floats:
-    return first + (last - first) * _STEPS
+    def _bypassing(self, problem: Problem, uav: int, track: Track) -> Track:
+        """Around other UAVs' pads, unless the battery has nothing to spare for it."""
+        path_m, is_stop = problem.columns[uav].bypass(track.path_m, track.is_stop)
+        around = track._replace(path_m=path_m, is_stop=is_stop)
+        fits = self._sortie(around, np.array([self.model.frugal_speed_mps]))[1, 0] <= self.model.usable_j
+        return around if fits else track
+
+    def _useful_paces(self) -> Floats:
+        model = self.model
+        fastest, thriftiest = 1 / model.top_speed_mps, 1 / model.frugal_speed_mps
+        if self.is_empty or (model.is_plain and model.usable_j == math.inf):
+            return self._between(fastest, thriftiest)
+        # Wind and short legs move the thriftiest speed, and a battery may forbid the fastest.
+        slowest = thriftiest if model.is_plain else 1 / model.slowest_speed_mps
+        paces = np.union1d(np.geomspace(fastest, slowest, 16), thriftiest)
+        energies_j = self.at(1 / paces)[1]
+        first, best = int(np.argmax(energies_j < np.inf)), int(np.argmin(energies_j))
+        if first > 0:
+            near = self._zoom(paces, first)
+            fastest = near[np.argmax(self.at(1 / near)[1] < np.inf)]
+        near = np.append(
+            paces[best], self._between(paces[max(best - 1, 0)], paces[min(best + 1, len(paces) - 1)])
+        )
+        return self._between(fastest, max(fastest, near[np.argmin(self.at(1 / near)[1])]))
+
+    def _zoom(self, paces: Floats, index: int) -> Floats:
+        """Finer steps up to a pace from the one before it."""
+        return self._between(paces[max(index, 1) - 1], paces[max(index, 1)])
+
+    def _between(self, first: float, last: float) -> Floats:
+        return first + (last - first) * self._steps

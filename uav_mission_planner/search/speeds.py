@@ -16,13 +16,25 @@ def sweep_speeds(candidate: Candidate) -> Schedules:
     """The paper's third stage: equal steps up to the top speed, one speed for all UAVs that can fly it."""
     top_speeds_mps = np.array([cost.model.top_speed_mps for cost in candidate.costs])
     steps_mps = np.arange(1, SWEEP_STEPS + 1) * top_speeds_mps.max() / SWEEP_STEPS
-    return candidate.flown_at(np.minimum(steps_mps[:, None], top_speeds_mps))
+    schedules = candidate.flown_at(candidate.thinned(np.minimum(steps_mps[:, None], top_speeds_mps)))
+    # A battery may allow no step at all, but always the thriftiest speeds.
+    return schedules if len(schedules.candidates) else by_deadlines(candidate, np.array([np.inf]))
 
 
 def by_deadlines(candidate: Candidate, deadlines_s: Floats) -> Schedules:
     """For each deadline that the routes can meet, every UAV at the thriftiest speed that meets it."""
-    deadlines_s = deadlines_s[deadlines_s >= candidate.least_times_s.max() * (1 - ROUNDING)]
-    return candidate.flown_at(np.column_stack([cost.speed_by(deadlines_s) for cost in candidate.costs]))
+    deadlines_s = candidate.thinned(
+        deadlines_s[deadlines_s >= candidate.least_times_s.max() * (1 - ROUNDING)]
+    )
+    speeds_mps = np.column_stack([cost.speed_by(deadlines_s) for cost in candidate.costs])
+    if candidate.encounters and len(deadlines_s):
+        # A UAV that has to wait makes up for it in the air.
+        waits_s = np.array([list(map(sum, candidate.waits_s(speeds))) for speeds in speeds_mps.tolist()])
+        hurried = [
+            cost.speed_by(deadlines_s - waits) for cost, waits in zip(candidate.costs, waits_s.T, strict=True)
+        ]
+        speeds_mps = np.vstack([speeds_mps[-1:], np.column_stack(hurried)])
+    return candidate.flown_at(speeds_mps)
 
 
 def soonest_within(candidate: Candidate, energy_limit_j: float) -> float:

@@ -1,45 +1,59 @@
 """Routes carried over from an earlier plan."""
 
 import math
+from collections import defaultdict
 
 import numpy as np
 
+from uav_mission_planner.model.arrays import Indices
 from uav_mission_planner.model.flight import leg_lengths_m
 from uav_mission_planner.model.plan import Plan
-from uav_mission_planner.model.scenario import Scenario
+from uav_mission_planner.search.candidate import Candidate
 from uav_mission_planner.search.control import Control
-from uav_mission_planner.search.problem import Problem, Routes
+from uav_mission_planner.search.problem import RETURN, Problem
+from uav_mission_planner.search.sorties import flyable
 
 MOST_NEW_SHARE = 0.3
 
 
-def carry_over(plan: Plan, scenario: Scenario, problem: Problem, control: Control) -> Routes | None:
+def carry_over(plan: Plan, problem: Problem, control: Control) -> Candidate | None:
     """Sensors keep their UAV, by name, and their order; new and moved ones go where the detour is least.
 
     None if so much is new that the plan is no help.
     """
-    unplaced = {sensor.id: stop for stop, sensor in enumerate(scenario.sensors)}
+    unplaced: dict[str, list[int]] = defaultdict(list)
+    for stop, sensor_id in enumerate(problem.sensor_ids):
+        unplaced[sensor_id].append(stop)
     earlier = {uav.name: uav.waypoints for uav in plan.uavs}
+    reach_m = problem.scenario.link.range_m + 1.0
     routes = []
-    for name in (uav.name for uav in scenario.fleet):
-        kept = [
-            unplaced.pop(sensor_id)
-            for waypoint in earlier.get(name, ())
-            for sensor_id in waypoint.sensors
-            if sensor_id in unplaced
-            and math.dist(problem.stops_m[unplaced[sensor_id]], (waypoint.x, waypoint.y)) < 1.0
-        ]
-        routes.append(np.array(kept, dtype=np.int64))
-    if len(unplaced) > MOST_NEW_SHARE * problem.stop_count:
+    for uav, member in enumerate(problem.scenario.fleet):
+        route = []
+        for waypoint in earlier.get(member.name, ()):
+            route += [RETURN] * (waypoint.kind == "land")
+            for stops in (unplaced[sensor_id] for sensor_id in waypoint.sensors):
+                is_there = (
+                    stops and math.dist(problem.sensors_m[stops[-1]], (waypoint.x, waypoint.y)) < reach_m
+                )
+                if is_there and problem.can_serve[uav, stops[-1]]:
+                    route.append(stops.pop())
+        routes.append(np.array(route, dtype=np.int64))
+    new = [stop for stops in unplaced.values() for stop in stops]
+    if len(new) > MOST_NEW_SHARE * problem.stop_count:
         return None
-    for stop in unplaced.values():
+    for stop in new:
         control.check()
-        places = []
-        for uav, model in enumerate(problem.fleet):
-            path_m = model.path_through(problem.stops_m[routes[uav]])
-            away_m = np.hypot(*(path_m - problem.stops_m[stop]).T)
-            detours_m = away_m[:-1] + away_m[1:] - leg_lengths_m(path_m)
-            places.append((detours_m.min(), uav, detours_m.argmin()))
-        _, uav, position = min(places)
+        uav, position = _least_detour(problem, routes, stop)
         routes[uav] = np.insert(routes[uav], position, stop)
-    return tuple(routes)
+    return flyable(problem, tuple(routes))
+
+
+def _least_detour(problem: Problem, routes: list[Indices], stop: int) -> tuple[int, int]:
+    places = []
+    for uav in np.flatnonzero(problem.can_serve[:, stop]).tolist():
+        visited = np.concatenate([[RETURN], routes[uav], [RETURN]])
+        path_m = problem.roads.places_m[np.where(visited == RETURN, problem.stop_count + uav, visited)]
+        away_m = np.hypot(*(path_m - problem.stops_m[stop]).T)
+        detours_m = away_m[:-1] + away_m[1:] - leg_lengths_m(path_m)
+        places.append((detours_m.min(), uav, int(detours_m.argmin())))
+    return min(places)[1:]

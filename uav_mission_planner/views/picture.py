@@ -4,13 +4,18 @@ import io
 from pathlib import Path
 
 import numpy as np
+import shapely
 from matplotlib import rc_context
 from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
+from shapely.geometry.polygon import orient
+from shapely.plotting import patch_from_polygon
 
+from uav_mission_planner.airspace.shapes import area_of
 from uav_mission_planner.formats.files import check_writable, write_atomically
 from uav_mission_planner.model.errors import InputError
-from uav_mission_planner.views.scene import Scene, field_square, sensor_sizes
+from uav_mission_planner.views.scene import FENCE, WARNING, ZONE, Scene, field_square, sensor_sizes
 
 FORMATS = ("png", "svg", "pdf", "jpg", "jpeg")
 MOST_LABELLED_SENSORS = 60
@@ -31,6 +36,7 @@ def save_picture(scene: Scene, path: Path) -> None:
         figure = Figure(figsize=(12, 6.8), layout="constrained")
         axes = figure.subplot_mosaic([["map", "front"], ["map", "legend"]], width_ratios=[3, 2])
         _draw_field(axes["map"], scene)
+        _draw_airspace(axes["map"], scene)
         _draw_routes(axes["map"], scene)
         _draw_front(axes["front"], scene)
         axes["legend"].axis("off")
@@ -49,6 +55,8 @@ def _draw_field(axes: Axes, scene: Scene) -> None:
         for sensor in sensors:
             axes.annotate(sensor.id, (sensor.x, sensor.y), (5, 5), textcoords="offset points", size=7)
     axes.plot(scenario.base.x, scenario.base.y, "ks", markersize=9, zorder=5, label="base")
+    if homes_m := [(uav.home.x, uav.home.y) for uav in scenario.fleet if uav.home is not None]:
+        axes.plot(*np.transpose(homes_m), "k^", markersize=8, zorder=5, label="a UAV's own home")
     centre_m, span_m = field_square(scenario)
     axes.update_datalim([centre_m - span_m / 2, centre_m + span_m / 2])
     axes.set(title="Routes", xlabel="East (m)", ylabel="North (m)")
@@ -56,12 +64,50 @@ def _draw_field(axes: Axes, scene: Scene) -> None:
     axes.grid(alpha=0.25)
 
 
+def _draw_airspace(axes: Axes, scene: Scene) -> None:
+    """Added as artists, so that a zone the size of a county does not widen the view."""
+    scenario = scene.scenario
+    for zone in scenario.no_fly:
+        for part in shapely.get_parts(area_of(zone).buffer(1e-3)):
+            axes.add_artist(
+                patch_from_polygon(orient(part), facecolor=ZONE, edgecolor=WARNING, linewidth=0.6, zorder=1)
+            )
+    if scenario.no_fly:
+        axes.plot([], [], "s", color=ZONE, markersize=10, label="no-fly zone")
+    if scenario.geofence is not None:
+        for part in shapely.get_parts(area_of(scenario.geofence, is_fence=True).buffer(1e-3)):
+            axes.add_artist(patch_from_polygon(part, fill=False, edgecolor=FENCE, linestyle="--"))
+        axes.plot([], [], "--", color=FENCE, label="geofence")
+    axes.add_collection(LineCollection(scene.links_m(), colors="0.45", linewidths=0.6, zorder=2))
+    if scene.unserved:
+        axes.plot(
+            *scene.unserved_m().T, "x", color=WARNING, markersize=13, markeredgewidth=2, label="unserved"
+        )
+    if scenario.wind.speed_mps > 0:
+        downwind = 0.035 * np.array(scenario.wind.velocity_mps) / scenario.wind.speed_mps
+        tip, tail = tuple(np.add((0.06, 0.94), downwind)), tuple(np.subtract((0.06, 0.94), downwind))
+        axes.annotate(
+            "", tip, tail, "axes fraction", arrowprops={"arrowstyle": "-|>", "color": "k", "linewidth": 2}
+        )
+        axes.text(
+            0.11,
+            0.94,
+            scene.wind_label,
+            transform=axes.transAxes,
+            va="center",
+            backgroundcolor="#ffffffcc",
+            zorder=6,
+        )
+
+
 def _draw_routes(axes: Axes, scene: Scene) -> None:
     _, span_m = field_square(scene.scenario)
     width = 1.6 if len(scene.scenario.sensors) < 1000 else 0.6
     for number, route in enumerate(scene.routes):
         label = f"{route.name}: {route.figures}" if number < MOST_LEGEND_ROWS else None
-        axes.plot(*route.path_m[:, :2].T, color=route.colour, linewidth=width, zorder=3, label=label)
+        axes.plot([], [], color=route.colour, label=label)
+        for path_m, colour in route.sorties():
+            axes.plot(*path_m[:, :2].T, color=colour, linewidth=width, zorder=3)
         style = {"arrowstyle": "-|>", "color": route.colour, "mutation_scale": 15, "linewidth": 0}
         for place_m, direction in zip(*route.arrows(span_m), strict=True):
             tail_m = place_m[:2] - 0.02 * span_m * direction
@@ -76,7 +122,7 @@ def _draw_front(axes: Axes, scene: Scene) -> None:
     if scene.chosen is not None:
         time_s, energy_kj = scene.chosen.completion_time_s, scene.chosen.max_energy_j / 1000
         label = f"chosen: {time_s:.1f} s, {energy_kj:.2f} kJ"
-        axes.plot(time_s, energy_kj, "o", color="crimson", markersize=9, label=label)
+        axes.plot(time_s, energy_kj, "o", color=WARNING, markersize=9, label=label)
         axes.legend(loc="upper right", frameon=False)
     axes.set(title="Pareto front", xlabel="Completion time (s)", ylabel="Largest energy of a UAV (kJ)")
     axes.grid(alpha=0.25)

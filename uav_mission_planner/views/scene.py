@@ -6,12 +6,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from uav_mission_planner.airspace.shapes import area_of
 from uav_mission_planner.model.arrays import Floats
-from uav_mission_planner.model.plan import Objectives, Plan
+from uav_mission_planner.model.plan import Objectives, Plan, UavPlan
 from uav_mission_planner.model.scenario import Scenario
 
 Colour = tuple[float, float, float]
 
+ZONE: Colour = (0.95, 0.72, 0.70)
+FENCE: Colour = (0.2, 0.2, 0.55)
+WARNING: Colour = (0.86, 0.08, 0.24)
 SMALLEST_SPAN_M = 20.0
 MOST_ARROWS_PER_ROUTE = 40
 # Okabe and Ito's colours, which readers with a colour deficiency can tell apart.
@@ -24,6 +28,17 @@ class DrawnRoute:
     colour: Colour
     figures: str  # speed, time and energy
     path_m: Floats  # rows of x, y, z; none for a UAV that stays at home
+
+    def sorties(self) -> list[tuple[Floats, Colour]]:
+        """Each sortie's path and colour: the later ones are paler."""
+        landings = np.flatnonzero(self.path_m[:-1, 2] == 0) + 1
+        paths_m = np.split(self.path_m, landings) if len(self.path_m) else []
+        paleness = np.linspace(0, 0.55 if len(paths_m) > 1 else 0, len(paths_m)).tolist()
+        red, green, blue = self.colour
+        return [
+            (path_m, (red + (1 - red) * pale, green + (1 - green) * pale, blue + (1 - blue) * pale))
+            for path_m, pale in zip(paths_m, paleness, strict=True)
+        ]
 
     def arrows(self, span_m: float) -> tuple[Floats, Floats]:
         """The middles (x, y, z) and unit directions (x, y) of the legs that have room for an arrow."""
@@ -43,6 +58,8 @@ class Scene:
     routes: Sequence[DrawnRoute] = ()
     front: Sequence[Objectives] = ()
     chosen: Objectives | None = None
+    unserved: frozenset[str] = frozenset()
+    hovers: Sequence[tuple[str, tuple[float, float]]] = ()  # a sensor, and where it is served from
 
     @classmethod
     def of(cls, scenario: Scenario, plan: Plan) -> "Scene":
@@ -50,19 +67,48 @@ class Scene:
             DrawnRoute(
                 uav.name,
                 uav_colour(number),
-                route_figures(uav.speed_mps, uav.time_s, uav.energy_j) if uav.waypoints else "stays at home",
+                _uav_figures(uav),
                 np.array([(point.x, point.y, point.z) for point in uav.waypoints]).reshape(-1, 3),
             )
             for number, uav in enumerate(plan.uavs)
         ]
-        return cls(scenario, routes, plan.front, Objectives(plan.completion_time_s, plan.max_energy_j))
+        chosen = Objectives(plan.completion_time_s, plan.max_energy_j)
+        hovers = [(name, (w.x, w.y)) for uav in plan.uavs for w in uav.waypoints for name in w.sensors]
+        return cls(scenario, routes, plan.front, chosen, frozenset(each.id for each in plan.unserved), hovers)
+
+    @property
+    def wind_label(self) -> str:
+        return f"wind {self.scenario.wind.speed_mps:g} m/s from {self.scenario.wind.from_deg:g} deg"
+
+    def unserved_m(self) -> Floats:
+        return np.array([(s.x, s.y) for s in self.scenario.sensors if s.id in self.unserved]).reshape(-1, 2)
+
+    def links_m(self) -> list[Floats]:
+        """From each sensor that is served from the side to the point where its UAV hovers."""
+        sensors = {sensor.id: (sensor.x, sensor.y) for sensor in self.scenario.sensors}
+        return [np.array([sensors[name], place]) for name, place in self.hovers if sensors[name] != place]
+
+
+def _uav_figures(uav: UavPlan) -> str:
+    if not uav.waypoints:
+        return "stays at home"
+    sorties = f", {len(uav.sorties)} sorties" if len(uav.sorties) > 1 else ""
+    return route_figures(uav.speed_mps, uav.time_s, uav.energy_j) + sorties
 
 
 def field_square(scenario: Scenario) -> tuple[Floats, float]:
-    """The centre and side of the square that holds the sensors, the base and the homes."""
+    """The centre and side of the square that holds the sensors, the homes and the zones among them."""
     places = [scenario.base, *map(scenario.home_of, scenario.fleet)]
     points_m = np.array([(p.x, p.y) for p in places] + [(s.x, s.y) for s in scenario.sensors])
     low_m, high_m = points_m.min(axis=0), points_m.max(axis=0)
+    # Detours run around the zones, and the fence should show, as far as neither dwarfs the field.
+    reach_m = 0.35 * max(float((high_m - low_m).max()), SMALLEST_SPAN_M)
+    for zone in (*scenario.no_fly, *filter(None, [scenario.geofence])):
+        box_m = np.reshape(area_of(zone).bounds, (2, 2))
+        if (box_m[0] > points_m.min(axis=0) - reach_m).all() and (
+            box_m[1] < points_m.max(axis=0) + reach_m
+        ).all():
+            low_m, high_m = np.minimum(low_m, box_m[0]), np.maximum(high_m, box_m[1])
     return (low_m + high_m) / 2, max(float((high_m - low_m).max()), SMALLEST_SPAN_M)
 
 

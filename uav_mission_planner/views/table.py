@@ -8,25 +8,39 @@ MOST_IDS_SHOWN = 12
 def plan_summary(plan: Plan) -> str:
     flying = sum(1 for uav in plan.uavs if uav.waypoints)
     served = len({sensor for uav in plan.uavs for sensor in uav.sensors})
+    unserved = f" ({len(plan.unserved)} unserved)" if plan.unserved else ""
     return (
-        f"{counted(served, 'sensor')}, {flying} of {counted(len(plan.uavs), 'UAV')} flying: "
+        f"{counted(served, 'sensor')}{unserved}, {flying} of {counted(len(plan.uavs), 'UAV')} flying: "
         f"completion time {plan.completion_time_s:.1f} s, largest energy {plan.max_energy_j:.0f} J"
     )
 
 
 def plan_table(plan: Plan) -> str:
-    rows = [("UAV", "Sensors", "Speed (m/s)", "Distance (m)", "Time (s)", "Energy (J)")]
-    orders = ["Order"]
+    uavs = [["UAV", "Sensors", "Speed (m/s)", "Distance (m)", "Time (s)", "Energy (J)", "Order"]]
+    sorties = [["UAV", "Sortie", "Height (m)", "Start (s)", "End (s)", "Energy (J)", "Charge left"]]
     for uav in plan.uavs:
-        figures = f"{uav.speed_mps:.1f} {uav.distance_m:.0f} {uav.time_s:.1f} {uav.energy_j:.0f}"
-        rows.append((uav.name, str(len(uav.sensors)), *figures.split()))  # type: ignore[arg-type]
-        orders.append(_shortened(uav.sensors) or "stays at home")
+        figures = (
+            f"{len(uav.sensors)} {uav.speed_mps:.1f} {uav.distance_m:.0f} {uav.time_s:.1f} {uav.energy_j:.0f}"
+        )
+        uavs.append([uav.name, *figures.split(), _shortened(uav.sensors) or "stays at home"])
+        for number, sortie in enumerate(uav.sorties, 1):
+            figures = f"{uav.waypoints[0].z:g} {sortie.start_s:.1f} {sortie.end_s:.1f} {sortie.energy_j:.0f}"
+            left = "no limit" if sortie.charge_left is None else f"{100 * sortie.charge_left:.0f} %"
+            sorties.append([uav.name, str(number), *figures.split(), left])
+    has_news = any(
+        each.charge_left is not None or each.start_s > 0 for uav in plan.uavs for each in uav.sorties
+    )
+    blocks = [[plan_summary(plan)], _aligned(uavs), _aligned(sorties) if has_news else []]
+    blocks += [[f"Unserved: sensor {each.id}: {each.reason}" for each in plan.unserved], _front_lines(plan)]
+    return "\n\n".join("\n".join(block) for block in blocks if block)
+
+
+def _aligned(rows: list[list[str]]) -> list[str]:
+    """Text in the first and last columns, and figures between them."""
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    lines = [
-        "  ".join([row[0].ljust(widths[0]), *map(str.rjust, row[1:], widths[1:]), order])
-        for row, order in zip(rows, orders, strict=True)
+    return [
+        "  ".join([row[0].ljust(widths[0]), *map(str.rjust, row[1:-1], widths[1:]), row[-1]]) for row in rows
     ]
-    return "\n".join([plan_summary(plan), "", *lines, "", *_front_lines(plan)])
 
 
 def _front_lines(plan: Plan) -> list[str]:

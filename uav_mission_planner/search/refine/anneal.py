@@ -4,10 +4,11 @@ import math
 
 import numpy as np
 
-from uav_mission_planner.search.jit import inlined, kernel
+from uav_mission_planner.model.jit import inlined, kernel
 from uav_mission_planner.search.refine.cuts import hand_over, move_segments_at
 from uav_mission_planner.search.refine.edits import attach, join, note_sortie, settle, start_of, stop_count
 from uav_mission_planner.search.refine.loads import float_cap, keep_if_best
+from uav_mission_planner.search.refine.pricing import Pricing, address_of
 from uav_mission_planner.search.refine.ruin import ruin_and_recreate
 from uav_mission_planner.search.refine.segments import sum_prefixes
 from uav_mission_planner.search.refine.state import State
@@ -18,8 +19,9 @@ RUINS_PER_HAND_OVER = 8
 
 
 @kernel
-def lay_out(state: State, stops: np.ndarray, ends: np.ndarray) -> None:
+def lay_out(state: State, pricing: Pricing, stops: np.ndarray, ends: np.ndarray) -> None:
     """Link empty sorties through their stops: sortie s gets those from `ends[s - 1]` to `ends[s]`."""
+    state.status[0].pricing = address_of(pricing)
     for sortie in range(len(state.sorties)):
         before = start_of(state, sortie)
         note_sortie(state, sortie)
@@ -45,8 +47,9 @@ def read_best(state: State, stops: np.ndarray, ends: np.ndarray) -> None:
 
 
 @kernel
-def anneal(state: State, steps: int, cooled_from: float, cooled_to: float) -> None:
+def anneal(state: State, pricing: Pricing, steps: int, cooled_from: float, cooled_to: float) -> None:
     """Run a stretch of the cooling, which goes from 0 to 1. Each step is one ruin."""
+    state.status[0].pricing = address_of(pricing)
     # Ruins leave the prefix sums stale, so the two kinds of move take turns in bursts.
     burst = max(16, stop_count(state) // 8)
     for done in range(0, steps, burst):

@@ -22,7 +22,7 @@ class Budget:
     def __init__(self, steps_per_thread: int, threads: int | None, control: Control) -> None:
         cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
         self.threads = min(threads or cores, MOST_THREADS)
-        self._control, self._pool = control, ThreadPoolExecutor(self.threads)
+        self.control, self._pool = control, ThreadPoolExecutor(self.threads)
         self._time_limit_s = control.time_limit_s
         self._steps_spent = 0
         self._steps_per_thread = steps_per_thread
@@ -40,7 +40,7 @@ class Budget:
         """The share of the whole that is gone."""
         if self._time_limit_s is None:
             return self._steps_spent / self._steps_per_thread
-        return self._control.time_used + CLOSING_SHARE
+        return self.control.time_used + CLOSING_SHARE
 
     def steps_in(self, share: float) -> float:
         """About how many steps one thread makes in a share of the whole."""
@@ -69,14 +69,14 @@ class Budget:
             if self._time_limit_s is not None and steps >= 100:
                 pace = steps * turns / (time.perf_counter() - started_s)
                 self._steps_per_thread = max(1, int((self._steps_per_thread + pace * self._time_limit_s) / 2))
-            self._control.report(self.spent)
+            self.control.report(self.spent)
 
     def _run_slice(self, replicas: Sequence[Replica], steps: int, first: float, last: float) -> None:
         def run(replica: Replica) -> None:
             per_step = (last - first) / steps
             for done in range(0, steps, STEPS_PER_CALL):
-                self._control.check()
-                if self._control.time_used >= 1:
+                self.control.check()
+                if self.control.time_used >= 1:
                     return
                 count = min(STEPS_PER_CALL, steps - done)
                 replica.run(count, first + per_step * done, first + per_step * (done + count))

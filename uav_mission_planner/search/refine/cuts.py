@@ -4,7 +4,9 @@ The chain removes a-b, adds a-c, removes c-d, and either closes with d-b or adds
 closes with f-b.
 """
 
-from uav_mission_planner.search.jit import compiled, inlined
+from numba import int64
+
+from uav_mission_planner.model.jit import compiled, inlined
 from uav_mission_planner.search.refine.edits import draw_threshold, start_of, stop_count
 from uav_mission_planner.search.refine.legs import leg_s
 from uav_mission_planner.search.refine.segments import in_order, try_exchange, try_reorder
@@ -30,7 +32,7 @@ def move_segments_at(state: State, a: int) -> bool:
         if cut < 0:
             continue
         for column in range(-1 if tries_home else 0, state.neighbours.shape[1]):
-            c = home if column < 0 else int(state.neighbours[a, column])
+            c = home if column < 0 else int64(state.neighbours[a, column])
             gain_s = state.links[cut].leg_s - leg_s(state, uav, a, c)
             if gain_s + slack_s <= 0:
                 if column >= 0:
@@ -47,15 +49,15 @@ def move_segments_at(state: State, a: int) -> bool:
 def hand_over(state: State) -> bool:
     """Offer the head or tail of a sortie to another, however far off. No chain of gains finds an idle UAV."""
     cut, sortie = below(state.stream, stop_count(state)), below(state.stream, len(state.sorties))
-    own = int(state.links[cut].sortie)
+    own = int64(state.links[cut].sortie)
     if own == sortie:
         return False
     low, high = start_of(state, own), cut
     if uniform(state.stream) < 0.5:
-        low, high = int(state.links[cut].previous), int(state.links[low + 1].previous)
+        low, high = int64(state.links[cut].previous), int64(state.links[low + 1].previous)
     into = start_of(state, sortie)
     if uniform(state.stream) < 0.5:
-        into = int(state.links[into + 1].previous)
+        into = int64(state.links[into + 1].previous)
     return try_exchange(state, low, high, into, into, draw_threshold(state))
 
 
@@ -63,7 +65,7 @@ def hand_over(state: State) -> bool:
 def _leg_at(state: State, node: int, side: int) -> tuple[int, int]:
     """The cut after a node (side 0) or before it, and the node at its far end; -1 beyond a sortie's ends."""
     link = state.links[node]
-    far = int(link.next if side == 0 else link.previous)
+    far = int64(link.next if side == 0 else link.previous)
     return (-1 if far == node else node if side == 0 else far), far
 
 
@@ -82,7 +84,7 @@ def _extend(
         if closed_s + slack_s > 0 and _try_two(state, first_cut, cut, threshold, closed_s > 0):
             return True
         for column in range(breadth):
-            e = int(state.neighbours[d, column])
+            e = int64(state.neighbours[d, column])
             deep_gain_s = open_gain_s - leg_s(state, uav, d, e)
             if deep_gain_s <= 0:
                 break
@@ -101,16 +103,16 @@ def _extend(
 
 @compiled
 def _try_two(state: State, cut: int, other: int, threshold: float, is_gain: bool) -> bool:
-    sortie, other_sortie = int(state.links[cut].sortie), int(state.links[other].sortie)
+    sortie, other_sortie = int64(state.links[cut].sortie), int64(state.links[other].sortie)
     if sortie == other_sortie:
         low, high = in_order(state, cut, other)
         return is_gain and try_reorder(state, low, high, high, threshold)
     if other_sortie < sortie:
         cut, other, sortie, other_sortie = other, cut, other_sortie, sortie
     # Two sorties that nearly touch can swap tails, or a tail for a head.
-    last = int(state.links[start_of(state, sortie) + 1].previous)
+    last = int64(state.links[start_of(state, sortie) + 1].previous)
     other_start = start_of(state, other_sortie)
-    other_last = int(state.links[other_start + 1].previous)
+    other_last = int64(state.links[other_start + 1].previous)
     if try_exchange(state, cut, last, other, other_last, threshold):
         return True
     if try_exchange(state, cut, last, other_start, other, threshold):
@@ -118,7 +120,7 @@ def _try_two(state: State, cut: int, other: int, threshold: float, is_gain: bool
     # That seldom leaves them balanced; swapping what lies between two such junctions more often does.
     junctions = state.junctions[(sortie * 31 + other_sortie) % len(state.junctions)]
     for index in range(len(junctions)):
-        second, other_second = int(junctions[index, 0]), int(junctions[index, 1])
+        second, other_second = int64(junctions[index, 0]), int64(junctions[index, 1])
         if state.links[second].sortie == sortie and state.links[other_second].sortie == other_sortie:
             low, high = in_order(state, cut, second)
             other_low, other_high = in_order(state, other, other_second)

@@ -2,7 +2,10 @@
 
 import math
 
-from uav_mission_planner.search.jit import inlined
+import numpy as np
+
+from uav_mission_planner.model.jit import inlined
+from uav_mission_planner.search.refine.pricing import call_pricer
 from uav_mission_planner.search.refine.state import State
 
 
@@ -15,8 +18,21 @@ def straight_m(state: State, start: int, end: int) -> float:
 
 @inlined
 def leg_cost(state: State, uav: int, start: int, end: int) -> tuple[float, float]:
-    time_s = straight_m(state, start, end) * state.uavs[uav].seconds_per_m
-    return time_s, time_s * state.uavs[uav].cruise_w
+    craft = state.uavs[uav]
+    if craft.is_straight:
+        time_s = straight_m(state, start, end) * craft.seconds_per_m
+        return time_s, time_s * craft.cruise_w
+    # The same few legs are asked for again and again, so each slot keeps the last that hashed to it.
+    key = (np.uint64(craft.like) << np.uint64(48)) | (np.uint64(start) << np.uint64(24)) | np.uint64(end)
+    slot = (key * np.uint64(0x9E3779B97F4A7C15) >> np.uint64(40)) & np.uint64(len(state.priced_legs) - 1)
+    priced = state.priced_legs[slot]
+    if priced.key != key:
+        status, first, last = state.status[0], state.nodes[start].place, state.nodes[end].place
+        cost = call_pricer(
+            status.pricer, status.pricing, int(uav), int(first), int(last), craft.seconds_per_m
+        )
+        priced.key, priced.time_s, priced.energy_j = key, cost[0], cost[1]
+    return priced.time_s, priced.energy_j
 
 
 @inlined

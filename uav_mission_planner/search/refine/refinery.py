@@ -8,9 +8,11 @@ import numpy as np
 from uav_mission_planner.search.bound import Bound
 from uav_mission_planner.search.candidate import Candidate
 from uav_mission_planner.search.goal import FASTEST, THRIFTIEST, Goal
+from uav_mission_planner.search.hover_points import place_stops
 from uav_mission_planner.search.refine.budget import Budget
 from uav_mission_planner.search.refine.graph import Graph
 from uav_mission_planner.search.refine.replica import Replica
+from uav_mission_planner.search.sorties import flyable
 from uav_mission_planner.search.speeds import time_span
 
 SCOUT_SHARE = 0.06
@@ -19,6 +21,7 @@ LEAD_SHARE = 0.5  # of the effort, for the tournament
 # Steps per stop that justify another tournament entrant, or another goal, on each thread.
 STEPS_PER_ENTRANT = STEPS_PER_GOAL = 120
 MOST_GOALS = 32
+LEAST_PLACING_ROUNDS = 4  # routes and hover points are improved in turn
 # Points of the cooling, from 0 (hot) to 1.
 JUDGED_FROM, JUDGED_TO = 0.35, 0.6
 WARM_START_FROM = 0.6
@@ -53,6 +56,8 @@ class Refinery:
             self._tournament(
                 starts, lead, (1 if is_one_problem else LEAD_SHARE) * (1 - budget.spent), is_warm
             )
+        if not self._found:
+            self._keep(starts[0])
         if is_one_problem:
             return list(self._found.values())
         steps = budget.steps_in(1 - budget.spent)
@@ -60,6 +65,8 @@ class Refinery:
             1, min(int(steps / self._problem.stop_count / STEPS_PER_GOAL), MOST_GOALS // budget.threads)
         )
         rounds = max(rounds, math.ceil(2 / budget.threads))
+        if self._problem.scenario.link.range_m > 0:
+            rounds = max(rounds, LEAST_PLACING_ROUNDS)
         share = (1 - budget.spent) / rounds
         for first in range(0, rounds * budget.threads, budget.threads):
             if budget.spent < 1:
@@ -68,9 +75,14 @@ class Refinery:
         return list(self._found.values())
 
     def _is_one_problem(self) -> bool:
-        """With like UAVs and no hovering, both objectives grow with the longest route alone."""
-        problem = self._problem
-        return len(problem.fleet) == 1 or (len(set(problem.fleet)) == 1 and not problem.holds_s.any())
+        """In the paper's model with like UAVs and no hovering, both objectives follow the longest route."""
+        problem, model = self._problem, self._problem.fleet[0]
+        is_paper = model.is_plain and model.usable_j == math.inf and problem.scenario.link.range_m == 0
+        return (
+            is_paper
+            and len(problem.unlike_uavs) == 1
+            and (len(problem.fleet) == 1 or not problem.holds_s.any())
+        )
 
     def _goal_number(self, number: int) -> Goal:
         """The two ends, then deadlines that halve the gaps, closer together where the front is steep."""
@@ -90,7 +102,7 @@ class Refinery:
         halvings = int(
             math.log2(max(1.0, min(steps_per_stop / STEPS_PER_ENTRANT, MOST_ENTRANTS / budget.threads)))
         )
-        starts = sorted(starts, key=goal.rank)
+        starts = sorted(map(self._placed, starts) if is_warm else starts, key=goal.rank)
         replicas = [
             self._replica(starts[each % len(starts)], goal) for each in range(budget.threads << halvings)
         ]
@@ -139,8 +151,21 @@ class Refinery:
         enough = TIDY_STEPS_PER_STOP * self._problem.stop_count / self._budget.steps_in(1.0)
         self._budget.cool(tidiers, (0.0, 1.0), min(enough, TIDY_SHARE * goal_share))
         for tidier in tidiers:
-            best = tidier.best()
-            self._found[b"|".join(route.tobytes() for route in best.routes)] = best
+            self._keep(tidier.best())
+
+    def _keep(self, found: Candidate) -> None:
+        # Away from its reference speeds the kernel only estimates what a battery must give.
+        found = found if found.is_flyable else flyable(found.problem, found.routes)
+        if found.is_flyable:
+            key = b"|".join(route.tobytes() for route in found.routes)
+            self._found[key] = self._placed(found)
+
+    def _placed(self, candidate: Candidate) -> Candidate:
+        """With its hover points moved to suit its routes, if the link has any range."""
+        if self._problem.scenario.link.range_m == 0:
+            return candidate
+        placed = self._budget.control.watch(lambda: place_stops(candidate))
+        return placed if placed.is_flyable and FASTEST.rank(placed) <= FASTEST.rank(candidate) else candidate
 
     def _replica(self, start: Candidate, goal: Goal, is_tidying: bool = False) -> Replica:
         return Replica(self._graph, start, goal, self._generator, is_tidying)

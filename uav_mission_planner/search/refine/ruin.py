@@ -2,7 +2,7 @@
 
 import math
 
-from uav_mission_planner.search.jit import compiled, inlined
+from uav_mission_planner.model.jit import compiled, inlined
 from uav_mission_planner.search.refine.edits import (
     attach,
     detach,

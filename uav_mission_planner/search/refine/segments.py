@@ -1,10 +1,12 @@
-"""Moving whole segments: priced in constant time from prefix sums, and made only if that price is right.
+"""Moving whole segments: estimated in constant time from prefix sums, and priced exactly if that looks good.
 
 A cut is a leg, named by the node that it leaves. A piece is a run of stops given by its two ends in
 the order in which it will be flown, which may be backwards.
 """
 
-from uav_mission_planner.search.jit import compiled, inlined
+from numba import int64
+
+from uav_mission_planner.model.jit import compiled, inlined
 from uav_mission_planner.search.refine.edits import attach, detach, join, note_sortie, settle, start_of
 from uav_mission_planner.search.refine.legs import leg_s
 from uav_mission_planner.search.refine.loads import (
@@ -25,18 +27,23 @@ NO_PIECE = (-1, -1)
 def sum_prefixes(state: State, node: int) -> None:
     """Renew the prefix sums from a node whose own are valid to the end of its sortie."""
     end = start_of(state, state.links[node].sortie) + 1
-    rank, flight_s, hold_s = (
-        state.prefixes[node].rank,
-        state.prefixes[node].flight_s,
-        state.prefixes[node].hold_s,
-    )
     while node != end:
-        flight_s += state.links[node].leg_s
-        node = int(state.links[node].next)
-        rank += 1
-        hold_s += state.nodes[node].hold_s
-        prefix = state.prefixes[node]
-        prefix.rank, prefix.flight_s, prefix.hold_s = rank, flight_s, hold_s
+        link, before = state.links[node], state.prefixes[node]
+        prefix = state.prefixes[link.next]
+        prefix.rank, prefix.hold_s = before.rank + 1, before.hold_s + state.nodes[link.next].hold_s
+        prefix.flight_s = before.flight_s + link.leg_s
+        back_s = leg_s(state, link.uav, link.next, node) if state.status[0].is_windy else link.leg_s
+        prefix.backward_s = before.backward_s + back_s
+        node = int64(link.next)
+
+
+@inlined
+def _inside_s(state: State, piece: Piece) -> float:
+    """The flight time from a piece's first stop to its last, for the UAV that has it now."""
+    first, last = state.prefixes[piece[0]], state.prefixes[piece[1]]
+    return float(
+        last.flight_s - first.flight_s if first.rank <= last.rank else first.backward_s - last.backward_s
+    )
 
 
 @inlined
@@ -46,7 +53,7 @@ def in_order(state: State, cut: int, other: int) -> tuple[int, int]:
 
 @inlined
 def _between(state: State, low_cut: int, high_cut: int) -> Piece:
-    return (-1, -1) if low_cut == high_cut else (int(state.links[low_cut].next), high_cut)
+    return (-1, -1) if low_cut == high_cut else (int64(state.links[low_cut].next), high_cut)
 
 
 @inlined
@@ -57,23 +64,22 @@ def _backwards(piece: Piece) -> Piece:
 @compiled
 def try_reorder(state: State, low: int, middle: int, high: int, threshold: float) -> bool:
     """The best reconnection of three cuts in one sortie (3-opt), or of two if `middle` is `high`."""
-    uav, after = state.links[low].uav, int(state.links[high].next)
+    uav, after = state.links[low].uav, int64(state.links[high].next)
     first, second = _between(state, low, middle), _between(state, middle, high)
-    removed_s = state.links[low].leg_s + state.links[high].leg_s
+    removed_s = state.prefixes[after].flight_s - state.prefixes[low].flight_s
     if middle == high:
         best = (_backwards(first), NO_PIECE)
-        least_s = leg_s(state, uav, low, high) + leg_s(state, uav, first[0], after)
+        least_s = _through_s(state, uav, low, best[0], after, 1.0)
     else:
-        removed_s += state.links[middle].leg_s
         best, least_s = (first, second), 1e300
         for way in range(4):
             ahead = _backwards(first) if way == 3 else _backwards(second) if way == 2 else second
             behind = _backwards(second) if way == 3 else _backwards(first) if way == 1 else first
-            added_s = leg_s(state, uav, low, ahead[0]) + leg_s(state, uav, ahead[1], behind[0])
-            added_s += leg_s(state, uav, behind[1], after)
+            added_s = _through_s(state, uav, low, ahead, behind[0], 1.0)
+            added_s += _inside_s(state, behind) + leg_s(state, uav, behind[1], after)
             if added_s < least_s:
                 best, least_s = (ahead, behind), added_s
-    if abs(least_s - removed_s) < 1e-9:
+    if abs(least_s - removed_s) < 1e-7:
         return False
     if (
         score_with(state, state.links[low].sortie, least_s - removed_s, 0.0, 0) - kept_score(state, uav)
@@ -113,7 +119,7 @@ def try_exchange(
     restore_sortie(state, other, before)
     if rise >= threshold or abs(rise) < 1e-9:
         return False
-    after, other_after = int(state.links[high].next), int(state.links[other_high].next)
+    after, other_after = int64(state.links[high].next), int64(state.links[other_high].next)
     middle = _lift(state, gained, 0)
     length = _lift(state, given, middle)
     _lay(state, low, after, 0, middle)
@@ -128,17 +134,21 @@ def try_exchange(
 @inlined
 def _fit(state: State, low: int, high: int, other_low: int, other_high: int) -> tuple[Piece, float]:
     """The other sortie's piece as it best fits between two cuts, and the flight time that this adds."""
-    uav, after = state.links[low].uav, int(state.links[high].next)
+    uav, after = state.links[low].uav, int64(state.links[high].next)
     removed_s = state.prefixes[after].flight_s - state.prefixes[low].flight_s
     if other_low == other_high:
         return NO_PIECE, leg_s(state, uav, low, after) - removed_s
-    first, last = _between(state, other_low, other_high)
-    inside_s = state.prefixes[last].flight_s - state.prefixes[first].flight_s
-    inside_s *= state.uavs[uav].seconds_per_m / state.uavs[state.links[other_low].uav].seconds_per_m
-    forwards_s = leg_s(state, uav, low, first) + leg_s(state, uav, last, after)
-    backwards_s = leg_s(state, uav, low, last) + leg_s(state, uav, first, after)
-    piece = (first, last) if forwards_s <= backwards_s else (last, first)
-    return piece, min(forwards_s, backwards_s) + inside_s - removed_s
+    piece = _between(state, other_low, other_high)
+    slowness = state.uavs[uav].seconds_per_m / state.uavs[state.links[other_low].uav].seconds_per_m
+    forwards_s = _through_s(state, uav, low, piece, after, slowness)
+    backwards_s = _through_s(state, uav, low, _backwards(piece), after, slowness)
+    return piece if forwards_s <= backwards_s else _backwards(piece), min(forwards_s, backwards_s) - removed_s
+
+
+@inlined
+def _through_s(state: State, uav: int, before: int, piece: Piece, after: int, slowness: float) -> float:
+    ends_s = leg_s(state, uav, before, piece[0]) + leg_s(state, uav, piece[1], after)
+    return ends_s + slowness * _inside_s(state, piece)
 
 
 @compiled
@@ -151,7 +161,7 @@ def _lift(state: State, piece: Piece, length: int) -> int:
     for index in range(abs(state.prefixes[last].rank - state.prefixes[stop].rank) + 1):
         state.scratch[length + index] = stop
         detach(state, stop)
-        stop = int(state.links[stop].next if is_forwards else state.links[stop].previous)
+        stop = int64(state.links[stop].next if is_forwards else state.links[stop].previous)
     return length + abs(state.prefixes[last].rank - state.prefixes[piece[0]].rank) + 1
 
 
@@ -161,5 +171,5 @@ def _lay(state: State, before: int, after: int, start: int, end: int) -> None:
     note_sortie(state, state.links[before].sortie)
     for index in range(start, end):
         attach(state, before, state.scratch[index])
-        before = int(state.scratch[index])
+        before = int64(state.scratch[index])
     join(state, before, after)

@@ -4,30 +4,25 @@ Nodes 0 to n - 1 are the stops. Sortie s is a doubly linked list from its own st
 its own end node, n + 2s + 1. Legs are priced at each UAV's reference speed.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from uav_mission_planner.model.arrays import Floats
+from uav_mission_planner.model.arrays import Floats, Records, record_type
 from uav_mission_planner.search.rng import Stream
-
-Records = Any  # a structured array, whose fields kernels read as attributes
 
 OUT = 2**32 - 1  # the sortie of a stop that has been taken out
 
 
-def _record(**fields: str) -> np.dtype:
-    return np.dtype(list(fields.items()), align=True)
-
-
 # Unsigned, which spares every look-up numba's test for a negative index.
-NODE = _record(x="f8", y="f8", hold_s="f8", is_near_home="?")
-LINK = _record(next="u4", previous="u4", sortie="u4", uav="u4", leg_s="f8", leg_j="f8")  # the leg to `next`
-# Sums from the sortie's start: of legs up to the node, and of holds including the node's.
-PREFIX = _record(rank="i8", flight_s="f8", hold_s="f8")
-SORTIE = _record(
+NODE = record_type(x="f8", y="f8", hold_s="f8", place="u4", is_near_home="?")
+LINK = record_type(
+    next="u4", previous="u4", sortie="u4", uav="u4", leg_s="f8", leg_j="f8"
+)  # the leg to `next`
+# Sums from the sortie's start: of legs up to the node, flown either way, and of holds including the node's.
+PREFIX = record_type(rank="i8", flight_s="f8", backward_s="f8", hold_s="f8")
+SORTIE = record_type(
     uav="u4",
-    is_flown_empty="?",  # it starts in the air
     stops="i8",
     flight_s="f8",
     flight_j="f8",
@@ -36,9 +31,11 @@ SORTIE = _record(
     fixed_j="f8",
     battery_j="f8",
 )
-UAV = _record(
+UAV = record_type(
     first_sortie="u4",
     end_sortie="u4",
+    like="u4",  # the first UAV whose legs cost the same
+    is_straight="?",  # its legs cost in proportion to the straight distance
     offset_s="f8",
     energy_limit_j="f8",
     seconds_per_m="f8",
@@ -49,9 +46,12 @@ UAV = _record(
     most_stretch="f8",
 )
 # The load is the goal's objective. The excess, in the same unit, is by how much a limit is broken.
-LOAD = _record(load="f8", excess="f8")
-STATUS = _record(
+LOAD = record_type(load="f8", excess="f8")
+STATUS = record_type(
     minimise_time="?",
+    is_windy="?",
+    pricer="i8",  # addresses: see pricing.py
+    pricing="i8",
     deadline_s="f8",
     load_per_second="f8",  # of flight
     load_per_joule="f8",
@@ -69,8 +69,9 @@ STATUS = _record(
     best_total="f8",
     steps_since_best="i8",
 )
+PRICED_LEG = record_type(key="u8", time_s="f8", energy_j="f8")
 # Per sortie: whether the open change touches it, and the best place in it for the stop being inserted.
-NOTE = _record(is_changed="?", is_offered="?", after="u4", added_s="f8")
+NOTE = record_type(is_changed="?", is_offered="?", after="u4", added_s="f8")
 
 
 class State(NamedTuple):
@@ -78,6 +79,7 @@ class State(NamedTuple):
     neighbours: np.ndarray  # for each node, the stops near it, nearest first
     uavs: Records
     energy_factors: Floats  # per UAV, over even steps from its least to its most stretch
+    priced_legs: Records
     status: Records  # one record
     # A change edits these three, and then is either copied to their kept twins or restored from them.
     links: Records

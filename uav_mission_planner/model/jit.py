@@ -24,13 +24,23 @@ _log = logging.getLogger(__name__)
 
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls. It runs without the GIL and is cached on disk."""
-    folder = _cache_folder()
-    if folder is None:
-        return cast(Function, numba.njit(**_OPTIONS)(function))
-    # numba reads the folder when it decorates; other users of numba keep their own.
-    previous, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
+    with _caching() as is_cached:
+        return cast(Function, numba.njit(cache=is_cached, **_OPTIONS)(function))
+
+
+def c_function(function: Callable[..., None], signature: Any) -> Any:
+    """Compile, at once, a function that kernels call by its address."""
+    with _caching() as is_cached:
+        return numba.cfunc(signature, cache=is_cached, _nrt=False, error_model="numpy")(function)
+
+
+@contextmanager
+def _caching() -> Iterator[bool]:
+    """numba reads its folder when it decorates, so other users of numba can keep their own."""
+    folder, previous = _cache_folder(), numba.config.CACHE_DIR
+    numba.config.CACHE_DIR = str(folder or previous)
     try:
-        return cast(Function, numba.njit(cache=True, **_OPTIONS)(function))
+        yield folder is not None
     finally:
         numba.config.CACHE_DIR = previous
 
@@ -48,7 +58,9 @@ def inlined(function: Function) -> Function:
 @cache
 def _cache_folder() -> Path | None:
     """A folder named after all kernel sources, since numba misses edits to a callee in another file."""
-    sources = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.rglob("*.py")))
+    package = Path(__file__).parents[1]
+    paths = (path for layer in ("model", "airspace", "search") for path in (package / layer).rglob("*.py"))
+    sources = b"".join(path.read_bytes() for path in sorted(paths))
     root = os.environ.get("NUMBA_CACHE_DIR") or os.environ.get("XDG_CACHE_HOME")
     try:
         folder = Path(root or Path.home() / ".cache", "uav_mission_planner")

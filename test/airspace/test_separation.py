@@ -1,0 +1,65 @@
+import math
+from dataclasses import replace
+from itertools import combinations
+
+import pytest
+import shapely
+
+from test.airspace_support import box, fleet_of, x500_scenario
+from test.support import random_scenario
+from uav_mission_planner import InputError, Position, solve
+from uav_mission_planner.airspace.closeness import close_approaches
+
+
+def field(count=24, uavs=4, **changes):
+    return random_scenario(count, fleet=fleet_of(uavs), **changes)
+
+
+def test_layers_and_pads_keep_the_fleet_apart_however_late_a_uav_is():
+    plan = solve(field(uavs=6)).select(1)
+    assert [uav.waypoints[0].z for uav in plan.uavs] == [30, 35, 40, 45, 50, 55]
+    assert all(uav.sorties[0].start_s == 0 for uav in plan.uavs)
+    for low, high in combinations(plan.uavs, 2):
+        path = shapely.LineString([(point.x, point.y) for point in low.waypoints])
+        assert path.distance(shapely.Point(high.home.x, high.home.y)) >= 5
+    assert max(math.hypot(uav.home.x, uav.home.y) for uav in plan.uavs) < 15
+
+
+def test_separation_has_its_cost_in_the_plan():
+    apart, together = (solve(field(separation_m=each)).select(1) for each in (25, 0))
+    assert apart.completion_time_s > together.completion_time_s + 10
+
+
+def test_under_a_low_ceiling_starts_are_staggered():
+    rows = [(400 + 3 * step, 0, 2000) for step in range(3)]
+    scenario = x500_scenario(rows, uavs=3, ceiling_m=30, fleet=fleet_of(3, battery_wh=15))
+    front = solve(scenario)
+    plan = front.select(1)
+    assert {uav.waypoints[0].z for uav in plan.uavs if uav.waypoints} == {30}
+    assert max(uav.sorties[0].start_s for uav in plan.uavs if uav.sorties) > 10
+    assert (
+        plan.completion_time_s
+        == front.points[0].completion_time_s
+        == pytest.approx(max(u.time_s for u in plan.uavs))
+    )
+    assert list(close_approaches(plan.uavs, 5)) == []
+
+
+def test_homes_of_their_own_are_kept_even_when_close():
+    fleet = [replace(uav, home=Position(2.0 * number, 0)) for number, uav in enumerate(fleet_of(2))]
+    plan = solve(replace(field(), fleet=fleet)).select(1)
+    assert [uav.home for uav in plan.uavs] == [Position(0, 0), Position(2, 0)]
+    assert max(uav.sorties[0].start_s for uav in plan.uavs) > 20
+
+
+def test_a_fleet_without_room_for_its_pads_is_refused():
+    with pytest.raises(
+        InputError, match=r"the fleet cannot be separated: .* room for 1 pads 30 m apart, not 4"
+    ):
+        solve(x500_scenario([(5, 5, 1)], uavs=4, separation_m=30, geofence=box(-20, -20, 20, 20)))
+
+
+def test_the_papers_fleet_shares_one_pad_and_layer_unless_told_otherwise():
+    together, apart = (solve(random_scenario(12, separation_m=each)).select() for each in (None, 10))
+    assert {(uav.home, uav.waypoints[0].z) for uav in together.uavs} == {(Position(0, 0), 30)}
+    assert len({uav.home for uav in apart.uavs}) == len({uav.waypoints[0].z for uav in apart.uavs}) == 3

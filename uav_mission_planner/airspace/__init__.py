@@ -1,0 +1,1 @@
+"""Where UAVs may fly: zones, detours, separation, and the check of a finished plan."""

@@ -1,0 +1,153 @@
+"""The check that every plan passes before anyone gets it.
+
+It reads the scenario and the waypoints, and trusts nothing that the search worked out.
+"""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from itertools import islice
+
+import numpy as np
+import shapely
+
+from uav_mission_planner.airspace.closeness import close_approaches
+from uav_mission_planner.airspace.shapes import area_of, clearances_m
+from uav_mission_planner.model.dynamics import ENERGY_J, SPEED_MPS, TIME_S
+from uav_mission_planner.model.errors import UnsafePlanError
+from uav_mission_planner.model.flight import FlightModel, Station
+from uav_mission_planner.model.plan import Plan, UavPlan, Waypoint
+from uav_mission_planner.model.scenario import Position, Scenario, Uav
+
+TOLERANCE = 1e-6  # for rounding: relative, and in metres and seconds
+
+
+def check_plan(scenario: Scenario, plan: Plan) -> None:
+    if found := list(islice(violations(scenario, plan), 3)):
+        raise UnsafePlanError(f"the plan failed its safety check and is withheld: {'; '.join(found)}")
+
+
+def violations(scenario: Scenario, plan: Plan) -> Iterator[str]:
+    if [uav.name for uav in plan.uavs] != [uav.name for uav in scenario.fleet]:
+        yield "its UAVs are not the fleet's"
+        return
+    yield from _coverage(scenario, plan)
+    for uav, flown in zip(scenario.fleet, plan.uavs, strict=True):
+        yield from (f"{uav.name} {fault}" for fault in _flight(scenario, uav, flown))
+    yield from _airspace(scenario, plan)
+    for first, second, time_s, distance_m in close_approaches(
+        plan.uavs, scenario.least_separation_m - TOLERANCE
+    ):
+        yield f"{first} and {second} come within {distance_m:.1f} m of each other at {time_s:.0f} s"
+    worst = (max(uav.time_s for uav in plan.uavs), max(uav.energy_j for uav in plan.uavs))
+    if not _agree((plan.completion_time_s, plan.max_energy_j), worst):
+        yield "its completion time or largest energy is not that of its UAVs"
+
+
+def _agree(stated: Sequence[float] | np.ndarray, found: Sequence[float] | np.ndarray) -> bool:
+    return bool((np.abs(np.subtract(stated, found)) <= TOLERANCE * (1 + np.abs(found))).all())
+
+
+def _coverage(scenario: Scenario, plan: Plan) -> Iterator[str]:
+    sensors = {sensor.id: sensor for sensor in scenario.sensors}
+    stops = [waypoint for uav in plan.uavs for waypoint in uav.waypoints if waypoint.sensors]
+    # Stops that share a split sensor form one group, whose holds together must cover its demands.
+    leader = {name: name for name in sensors}
+
+    def group_of(name: str) -> str:
+        while leader[name] != name:
+            name = leader[name]
+        return name
+
+    for stop in stops:
+        for name in stop.sensors:
+            if name not in sensors:
+                yield f"there is no sensor '{name}'"
+                return
+            if (
+                math.hypot(stop.x - sensors[name].x, stop.y - sensors[name].y)
+                > scenario.link.range_m + TOLERANCE
+            ):
+                yield f"sensor '{name}' is out of link range of its stop"
+            leader[group_of(name)] = group_of(stop.sensors[0])
+    served, unserved = {name for stop in stops for name in stop.sensors}, {each.id for each in plan.unserved}
+    owed_s: dict[str, float] = defaultdict(float)
+    for name, sensor in sensors.items():
+        if (name in served) == (name in unserved):
+            yield f"sensor '{name}' must be either served or listed as unserved"
+        elif name in served:
+            owed_s[group_of(name)] += sensor.demand_mbit / scenario.link.rate_mbps * (1 - TOLERANCE)
+    for stop in stops:
+        owed_s[group_of(stop.sensors[0])] -= stop.hold_s
+    yield from (
+        f"the hold at sensor '{name}' is {s:.3g} s short" for name, s in owed_s.items() if s > TOLERANCE
+    )
+
+
+def _flight(scenario: Scenario, uav: Uav, flown: UavPlan) -> Iterator[str]:
+    sorties = flown.waypoints_by_sortie()
+    if sum(map(len, sorties)) != len(flown.waypoints) or len(sorties) != len(flown.sorties):
+        yield "does not end each sortie with a landing"
+        return
+    ready_s = end_s = energy_j = 0.0
+    for number, (stated, waypoints) in enumerate(zip(flown.sorties, sorties, strict=True), 1):
+        if faults := list(_shape(scenario, uav, flown, waypoints)):
+            yield from faults
+            return
+        first, *level, last = waypoints
+        model = FlightModel.of(uav, scenario, Station(Position(last.x, last.y), first.z))
+        path_m = np.array([(point.x, point.y) for point in (first, *level)], dtype=float)
+        is_stop = np.array([True, *(point.kind == "collect" for point in level[:-1]), True])
+        speeds_mps, holds_s = np.array([(point.speed_mps, point.hold_s) for point in level]).T
+        legs = model.legs(path_m, is_stop, speeds_mps)
+        if not _agree(speeds_mps, legs[:, SPEED_MPS]):
+            yield "is commanded a speed that it cannot make against the wind"
+        steps_s = [stated.start_s + model.takeoff.time_s, *legs[:, TIME_S], model.landing.time_s]
+        arrivals_s = np.cumsum(steps_s + np.append([0, 0], holds_s))
+        if stated.start_s < ready_s - TOLERANCE or not _agree(
+            [point.arrival_s for point in waypoints], arrivals_s
+        ):
+            yield f"cannot keep the times of sortie {number}"
+        spent_j = legs[:, ENERGY_J].sum() + holds_s.sum() * model.collect_power_w + model.vertical.energy_j
+        if spent_j > model.usable_j * (1 + TOLERANCE):
+            yield f"spends its reserve in sortie {number}: {spent_j:.0f} J of {model.usable_j:.0f} J"
+        if not _agree((stated.energy_j, stated.end_s), (spent_j, last.arrival_s)):
+            yield f"misstates sortie {number}"
+        ready_s, end_s, energy_j = last.arrival_s + model.swap_s, last.arrival_s, energy_j + spent_j
+    if not _agree((flown.time_s, flown.energy_j), (end_s, energy_j)):
+        yield "misstates its time or energy"
+
+
+def _shape(scenario: Scenario, uav: Uav, flown: UavPlan, waypoints: Sequence[Waypoint]) -> Iterator[str]:
+    """Straight up from the pad, level, and straight down onto it."""
+    first, *level, last = (*waypoints, waypoints[-1]) if len(waypoints) == 1 else waypoints
+    if first.kind != "takeoff" or not level or any(point.kind not in ("via", "collect") for point in level):
+        yield "has a sortie that does not run from a takeoff to a landing"
+    elif any(Position(point.x, point.y) != flown.home for point in (first, level[-1], last)) or last.z != 0:
+        yield "does not take off from and land on its pad"
+    if any(point.z != first.z for point in level) or not scenario.altitude_m <= first.z <= scenario.ceiling_m:
+        yield "leaves its layer, or has none between altitude_m and ceiling_m"
+    if not all(0 < point.speed_mps <= uav.top_speed_mps * (1 + TOLERANCE) for point in waypoints):
+        yield f"is commanded a speed outside 0 to {uav.top_speed_mps:g} m/s"
+
+
+def _airspace(scenario: Scenario, plan: Plan) -> Iterator[str]:
+    flying = [uav for uav in plan.uavs if len(uav.waypoints) > 1]
+    if not flying or not (scenario.no_fly or scenario.geofence):
+        return
+    paths = np.array([shapely.LineString([(point.x, point.y) for point in uav.waypoints]) for uav in flying])
+    paths = np.where(shapely.length(paths) > 0, paths, shapely.get_point(paths, 0))
+    least_m = max(scenario.zone_margin_m - TOLERANCE, TOLERANCE)
+    for zone in scenario.no_fly:
+        for index in np.flatnonzero(clearances_m(zone, paths) < least_m):
+            yield f"{flying[index].name} enters zone '{zone.name}' or its margin"
+    if (fence := scenario.geofence) is not None:
+        if fence.circle is None:
+            area = area_of(fence)
+            rooms_m = np.where(shapely.covers(area, paths), shapely.distance(area.boundary, paths), 0.0)
+        else:
+            centre = (fence.circle.x, fence.circle.y)
+            reaches_m = [np.hypot(*(shapely.get_coordinates(path) - centre).T).max() for path in paths]
+            rooms_m = fence.circle.radius_m - np.array(reaches_m)
+        for index in np.flatnonzero(rooms_m < least_m):
+            yield f"{flying[index].name} leaves the geofence or enters its margin"

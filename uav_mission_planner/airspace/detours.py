@@ -1,0 +1,110 @@
+"""Shortest paths around zones, found on demand so that no table of all pairs of places is needed."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from uav_mission_planner.model.arrays import Flags, Floats, Indices
+from uav_mission_planner.model.jit import compiled, inlined, kernel
+
+
+class Roads(NamedTuple):
+    places_m: Floats
+    walls_m: Floats  # rows of x, y, x, y, ring after ring
+    ring_boxes_m: Floats
+    ring_starts: Indices
+    corners_m: Floats
+    between_m: Floats  # the shortest way between two corners
+    towards: np.ndarray  # [last, corner]: the corner after `corner` on the way to `last`
+    sight_starts: Indices  # place p sees the `sight_corners` from `sight_starts[p]` to `sight_starts[p + 1]`
+    sight_corners: Indices
+
+
+def trace(roads: Roads, places: Indices) -> tuple[Floats, Flags] | None:
+    """The path through places, and which of its points they are; None if zones cut one of them off."""
+    if len(roads.walls_m) == 0:
+        return roads.places_m[places], np.ones(len(places), dtype=bool)
+    room = 3 * len(places) + len(roads.corners_m) + 2
+    while True:
+        path_m, is_stop = np.empty((room, 2)), np.empty(room, dtype=bool)
+        count = trace_into(roads, places, path_m, is_stop)
+        if count < room:
+            return (path_m[:count].copy(), is_stop[:count].copy()) if count else None
+        room *= 4
+
+
+@kernel
+def trace_into(roads: Roads, places: Indices, path_m: Floats, is_stop: Flags) -> int:
+    """The number of points written; 0 if there is no way, and the arrays' length if they are too short."""
+    count = put_point(roads.places_m, places[0], path_m, 0)
+    is_stop[0] = True
+    for leg in range(1, len(places)):
+        if count + len(roads.corners_m) + 2 > len(path_m):
+            return len(path_m)
+        count = extend_path(roads, places[leg - 1], places[leg], path_m, is_stop, count)
+        if count == 0:
+            return 0
+    return count
+
+
+@compiled
+def extend_path(roads: Roads, start: int, end: int, path_m: Floats, is_stop: Flags, count: int) -> int:
+    """Add the way from one place, the path's last point, to another. The new count, or 0 if there is none."""
+    places_m, corners_m = roads.places_m, roads.corners_m
+    if is_blocked(roads, places_m[start, 0], places_m[start, 1], places_m[end, 0], places_m[end, 1]):
+        least_m, corner, last = math.inf, -1, -1
+        for inward in range(roads.sight_starts[end], roads.sight_starts[end + 1]):
+            inner = roads.sight_corners[inward]
+            last_m = _distance_m(corners_m, inner, places_m, end)
+            for outward in range(roads.sight_starts[start], roads.sight_starts[start + 1]):
+                outer = roads.sight_corners[outward]
+                length_m = (
+                    last_m + roads.between_m[inner, outer] + _distance_m(corners_m, outer, places_m, start)
+                )
+                if length_m < least_m:
+                    least_m, corner, last = length_m, outer, inner
+        if corner < 0:
+            return 0
+        while corner >= 0:
+            from_start_m = _distance_m(corners_m, corner, places_m, start)
+            if min(from_start_m, _distance_m(corners_m, corner, places_m, end)) > 1e-3:
+                is_stop[count] = False
+                count = put_point(corners_m, corner, path_m, count)
+            corner = roads.towards[last, corner]
+    is_stop[count] = True
+    return put_point(places_m, end, path_m, count)
+
+
+@compiled
+def is_blocked(roads: Roads, from_x: float, from_y: float, to_x: float, to_y: float) -> bool:
+    """Whether a straight line meets a wall."""
+    low_x, low_y, high_x, high_y = min(from_x, to_x), min(from_y, to_y), max(from_x, to_x), max(from_y, to_y)
+    east_m, north_m = to_x - from_x, to_y - from_y
+    for ring in range(len(roads.ring_boxes_m)):
+        box = roads.ring_boxes_m[ring]
+        if box[0] > high_x or box[1] > high_y or box[2] < low_x or box[3] < low_y:
+            continue
+        for index in range(roads.ring_starts[ring], roads.ring_starts[ring + 1]):
+            wall = roads.walls_m[index]
+            # A wall's end on the line counts as left of it, so a line through a corner meets one wall.
+            first_is_left = east_m * (wall[1] - from_y) >= north_m * (wall[0] - from_x)
+            if first_is_left != (east_m * (wall[3] - from_y) >= north_m * (wall[2] - from_x)):
+                along_x, along_y = wall[2] - wall[0], wall[3] - wall[1]
+                from_side = along_x * (from_y - wall[1]) - along_y * (from_x - wall[0])
+                if from_side * (along_x * (to_y - wall[1]) - along_y * (to_x - wall[0])) <= 0:
+                    return True
+    return False
+
+
+@inlined
+def put_point(points_m: Floats, point: int, path_m: Floats, count: int) -> int:
+    path_m[count, 0], path_m[count, 1] = points_m[point, 0], points_m[point, 1]
+    return count + 1
+
+
+@inlined
+def _distance_m(points_m: Floats, point: int, others_m: Floats, other: int) -> float:
+    return math.sqrt(
+        (points_m[point, 0] - others_m[other, 0]) ** 2 + (points_m[point, 1] - others_m[other, 1]) ** 2
+    )

@@ -1,0 +1,105 @@
+"""The region in which the fleet may fly: inside the fence, outside the zones, and connected to a home."""
+
+import numpy as np
+import shapely
+from shapely.geometry.base import BaseGeometry
+
+from uav_mission_planner.airspace.shapes import area_of, clearances_m, grown
+from uav_mission_planner.model.arrays import Flags, Floats
+from uav_mission_planner.model.errors import InputError
+from uav_mission_planner.model.scenario import Position, Scenario
+
+# Paths bend this far outside the margin, and are tested against walls at half of it. No path then
+# grazes what it is tested against, which keeps the tests free of rounding.
+SKIN_M = 0.02
+
+
+class Region:
+    """`area` is None when there is nothing to avoid."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        self._scenario = scenario
+        self._zones = [area_of(zone) for zone in scenario.no_fly]
+        self._fence = area_of(scenario.geofence, is_fence=True) if scenario.geofence else None
+        self.area: BaseGeometry | None = None
+        homes = {uav.name if uav.home else "": scenario.home_of(uav) for uav in scenario.fleet}
+        if self._zones or self._fence is not None:
+            parts = shapely.get_parts(self._free_area())
+            for name, home in homes.items():
+                if not shapely.intersects_xy(parts, home.x, home.y).any():
+                    what, fix = (f"the home of {name}", "it") if name else ("the base", "the base")
+                    raise InputError(
+                        f"{what} is {self._obstruction(shapely.Point(home.x, home.y))}; move {fix}"
+                    )
+            is_home = shapely.intersects(
+                parts, shapely.multipoints([(home.x, home.y) for home in homes.values()])
+            )
+            self.area = shapely.multipolygons(parts[is_home])
+            shapely.prepare(self.area)
+
+    def _free_area(self) -> BaseGeometry:
+        scenario = self._scenario
+        distance_m = scenario.zone_margin_m + SKIN_M
+        places = [*scenario.sensors, *map(scenario.home_of, scenario.fleet)]
+        pads_m = 3 * scenario.least_separation_m * (1 + len(scenario.fleet) ** 0.5)
+        points = shapely.multipoints([(place.x, place.y) for place in places])  # type: ignore[attr-defined]
+        field = points.envelope.buffer(
+            scenario.link.range_m + pads_m + 1, cap_style="square", join_style="mitre"
+        )
+        obstacles = shapely.get_parts(shapely.union_all([grown(zone, distance_m) for zone in self._zones]))
+        if self._fence is not None:
+            return grown(self._fence, -distance_m).difference(shapely.union_all(obstacles))
+        # A shortest path stays within the hull of the field and of the zones that reach into that hull.
+        is_near = np.zeros(len(obstacles), dtype=bool)
+        while (reached := shapely.intersects(obstacles, field) & ~is_near).any():
+            is_near |= reached
+            field = shapely.geometrycollections([field, *obstacles[reached]]).convex_hull
+        return grown(field.envelope, 10.0).difference(shapely.union_all(obstacles))
+
+    def holds(self, points_m: Floats) -> Flags:
+        if self.area is None:
+            return np.ones(len(points_m), dtype=bool)
+        return np.asarray(shapely.intersects_xy(self.area, *points_m.T))
+
+    def shares_a_part(self, home: Position, points_m: Floats) -> Flags:
+        """Which points of the region can be flown to from a home. Zones may cut it into parts."""
+        parts = shapely.get_parts(self.area)
+        if len(parts) < 2:
+            return np.ones(len(points_m), dtype=bool)
+        own = parts[np.argmin(shapely.distance(parts, shapely.Point(home.x, home.y)))]
+        return np.asarray(shapely.distance(own, shapely.points(points_m)) < SKIN_M / 4)
+
+    def nearest_m(self, points_m: Floats) -> Floats:
+        """For each point, the nearest one in the region."""
+        nearest_m, is_outside = points_m.copy(), ~self.holds(points_m)
+        if is_outside.any():
+            lines = shapely.shortest_line(shapely.points(points_m[is_outside]), self.area)
+            nearest_m[is_outside] = shapely.get_coordinates(lines)[1::2]
+        return nearest_m
+
+    def why_outside(self, place: Position, gap_m: float) -> str:
+        """Why no UAV can come within link range of a place that is `gap_m` from the region."""
+        range_m = self._scenario.link.range_m
+        cause = self._obstruction(shapely.Point(place.x, place.y))
+        fix = f"a link range of {np.ceil(gap_m):.0f} m would reach it"
+        if self._scenario.zone_margin_m > 0 and cause.startswith(("cut off", "within")):
+            fix += ", and a smaller zone_margin_m might"
+        return f"{cause}, {gap_m - range_m:.1f} m beyond link range; {fix}"
+
+    def _obstruction(self, point: shapely.Point) -> str:
+        scenario = self._scenario
+        if self._fence is not None and not self._fence.intersects(point):
+            return "outside the geofence"
+        margin = f"the {scenario.zone_margin_m:g} m margin"
+        clearances = [float(clearances_m(zone, np.array([point]))[0]) for zone in scenario.no_fly]
+        if clearances:
+            nearest = int(np.argmin(clearances))
+            if clearances[nearest] == 0:
+                return f"inside zone '{scenario.no_fly[nearest].name}'"
+            if grown(self._zones[nearest], scenario.zone_margin_m + SKIN_M).intersects(point):
+                return f"within {margin} of zone '{scenario.no_fly[nearest].name}'"
+        if self._fence is not None and not grown(self._fence, -scenario.zone_margin_m - SKIN_M).intersects(
+            point
+        ):
+            return f"within {margin} of the geofence"
+        return f"cut off from every home by zones or the geofence, with {margin}"

@@ -1,0 +1,75 @@
+"""Separation in space: a layer and a pad for each UAV."""
+
+import math
+from collections import defaultdict
+
+import numpy as np
+import shapely
+
+from uav_mission_planner.airspace.region import Region
+from uav_mission_planner.model.arrays import Floats
+from uav_mission_planner.model.errors import InputError
+from uav_mission_planner.model.flight import Station
+from uav_mission_planner.model.scenario import Position, Scenario
+
+PAD_SPACING = 2.5  # separations: room to fly out between two neighbours' pads
+MOST_PADS_IN_A_RING = 8
+
+
+def assign_stations(scenario: Scenario, region: Region) -> list[Station]:
+    """Layers rise in the fleet's order, and start again from the lowest once they reach the ceiling."""
+    separation_m = scenario.least_separation_m
+    pads = [scenario.home_of(uav) for uav in scenario.fleet]
+    if separation_m == 0:
+        return [Station(pad, scenario.altitude_m) for pad in pads]
+    sharers = defaultdict(list)
+    for uav, home in enumerate(pads):
+        sharers[home].append(uav)
+    taken = [home for home, uavs in sharers.items() if len(uavs) == 1]
+    for home, uavs in sharers.items():
+        if len(uavs) > 1:
+            taken += _spread(home, len(uavs), taken, separation_m, region)
+            for uav, pad in zip(uavs, taken[-len(uavs) :], strict=True):
+                pads[uav] = pad
+    layers = 1 + math.floor((scenario.ceiling_m - scenario.altitude_m) / separation_m + 1e-9)
+    heights_m = (scenario.altitude_m + uav % layers * separation_m for uav in range(len(pads)))
+    return [
+        Station(pad, min(height_m, scenario.ceiling_m)) for pad, height_m in zip(pads, heights_m, strict=True)
+    ]
+
+
+def _spread(
+    home: Position, count: int, taken: list[Position], separation_m: float, region: Region
+) -> list[Position]:
+    """Pads around a shared home and in sight of it; closer together if the zones leave no more room."""
+    for spacing_m in (PAD_SPACING * separation_m, 1.05 * separation_m):
+        places_m = np.round(_pattern(count) * spacing_m + (home.x, home.y), 3)
+        if region.area is not None:
+            lines = shapely.linestrings(
+                np.stack([np.broadcast_to((home.x, home.y), places_m.shape), places_m], 1)
+            )
+            places_m = places_m[shapely.covers(region.area, lines)]
+        pads: list[Position] = []
+        for x, y in places_m.tolist():
+            if all(math.hypot(x - pad.x, y - pad.y) >= 0.98 * spacing_m for pad in (*taken, *pads)):
+                pads.append(Position(x, y))
+                if len(pads) == count:
+                    return pads
+    raise InputError(
+        f"the fleet cannot be separated: around ({home.x:g}, {home.y:g}) there is room for {len(pads)} pads "
+        f"{separation_m:g} m apart, not {count}; "
+        "lower separation_m, use fewer UAVs, or give them homes of their own"
+    )
+
+
+def _pattern(count: int) -> Floats:
+    """Places to try, in spacings: a ring for a small fleet, then a hexagonal grid from the middle out."""
+    reach = 2 + 2 * math.ceil(math.sqrt(count))
+    columns, rows = np.mgrid[-reach : reach + 1, -reach : reach + 1].reshape(2, -1)
+    grid = np.column_stack([columns + rows / 2, rows * math.sqrt(3) / 2])
+    grid = grid[np.argsort(np.hypot(*grid.T).round(9), kind="stable")]
+    if count > MOST_PADS_IN_A_RING:
+        return grid
+    angles_rad = 2 * math.pi * np.arange(count) / count
+    ring = np.column_stack([np.cos(angles_rad), np.sin(angles_rad)]) / (2 * math.sin(math.pi / count))
+    return np.vstack([ring, grid])

@@ -1,0 +1,116 @@
+"""The parts of a scenario file, each read by itself."""
+
+from dataclasses import fields
+from pathlib import Path
+from typing import Any, TypeVar
+
+from uav_mission_planner.formats.airframe_file import DEFAULT_AIRFRAME, read_airframe
+from uav_mission_planner.formats.bundled import find_file
+from uav_mission_planner.formats.geodesy import to_local
+from uav_mission_planner.formats.sensor_table import SensorEntry, read_sensor_table
+from uav_mission_planner.formats.values import Section
+from uav_mission_planner.model.airframe import Airframe
+from uav_mission_planner.model.errors import InputError, located
+from uav_mission_planner.model.scenario import DEFAULT_UAVS, Link, Origin, Position, Uav, Wind, resize_fleet
+from uav_mission_planner.model.zone import Circle, Ring, Zone
+
+POSITION_KEYS = ("x", "y", "lat", "lon")
+
+Numbers = TypeVar("Numbers", Link, Wind)
+
+
+def read_numbers(top: Section, key: str, kind: type[Numbers]) -> Numbers:
+    names = [field.name for field in fields(kind)]
+    with located(key):
+        return kind(**Section(top.get(key, {}), names).numbers(*names))
+
+
+def read_origin(top: Section) -> Origin | None:
+    if "origin" not in top:
+        return None
+    with located("origin"):
+        section = Section(top["origin"], ("lat", "lon", "alt_m"))
+        return Origin(section.number("lat"), section.number("lon"), **section.numbers("alt_m"))
+
+
+def coordinates(section: Section) -> tuple[float, float, bool]:
+    """East, north, and whether they are degrees."""
+    if "lat" not in section and "lon" not in section:
+        return section.number("x"), section.number("y"), False
+    if "x" in section or "y" in section:
+        raise InputError("give x and y, or lat and lon, not both")
+    checked = Origin(section.number("lat"), section.number("lon"))
+    return checked.lon, checked.lat, True
+
+
+def _position(section: Section, origin: Origin | None) -> Position:
+    east, north, is_geographic = coordinates(section)
+    return to_local(origin, north, east) if is_geographic else Position(east, north)
+
+
+def read_place(section: Section, key: str, origin: Origin | None) -> Position | None:
+    with located(key):
+        return _position(Section(section[key], POSITION_KEYS), origin) if key in section else None
+
+
+def read_sensors(top: Section, folder: Path) -> list[SensorEntry]:
+    if isinstance(top["sensors"], str):
+        return read_sensor_table(folder / Path(top["sensors"]).expanduser())
+    entries = []
+    for number, entry in enumerate(top.entries("sensors"), 1):
+        with located(f"sensors, entry {number}"):
+            section = Section(entry, ("id", *POSITION_KEYS, "demand_mbit"))
+            sensor_id = section.text("id", str(number))
+        with located(f"sensor '{sensor_id}'"):
+            entries.append(SensorEntry(sensor_id, *coordinates(section), section.number("demand_mbit")))
+    return entries
+
+
+def read_fleet(top: Section, folder: Path, origin: Origin | None) -> tuple[Uav, ...]:
+    def airframe(section: Section) -> Airframe:
+        with located("airframe"):
+            return read_airframe(find_file(section.text("airframe", DEFAULT_AIRFRAME), "airframes", folder))
+
+    limits = ("battery_wh", "max_speed_mps")
+    fleet = top.get("fleet", {})
+    if not isinstance(fleet, list):
+        with located("fleet"):
+            section = Section(fleet, ("count", "airframe", *limits))
+            first = Uav(name="uav1", airframe=airframe(section), **section.numbers(*limits))
+            return resize_fleet([first], section.integer("count") if "count" in section else DEFAULT_UAVS)
+    uavs = []
+    for number, entry in enumerate(fleet, 1):
+        with located(f"fleet, entry {number}"):
+            section = Section(entry, ("name", "airframe", *limits, "home"))
+            name, home = section.text("name", f"uav{number}"), read_place(section, "home", origin)
+            uavs.append(Uav(name=name, airframe=airframe(section), home=home, **section.numbers(*limits)))
+    return tuple(uavs)
+
+
+def read_zone(entry: Any, default_name: str, origin: Origin | None) -> Zone:
+    section = Section(entry, ("name", "polygon", "holes", "circle"))
+    circle = None
+    if "circle" in section:
+        with located("circle"):
+            round_one = Section(section["circle"], (*POSITION_KEYS, "radius_m"))
+            centre = _position(round_one, origin)
+            circle = Circle(centre.x, centre.y, round_one.number("radius_m"))
+    with located("polygon"):
+        polygon = _ring(section.get("polygon", []), origin)
+    with located("holes"):
+        holes = tuple(
+            _ring(hole, origin) for hole in (section.entries("holes") if "holes" in section else ())
+        )
+    return Zone(name=section.text("name", default_name), polygon=polygon, holes=holes, circle=circle)
+
+
+def _ring(corners: Any, origin: Origin | None) -> Ring:
+    ring = []
+    for number, corner in enumerate(Section({"a ring": corners}, ["a ring"]).entries("a ring"), 1):
+        is_pair = isinstance(corner, list) and len(corner) == 2
+        with located(f"corner {number}"):
+            place = _position(
+                Section(dict(zip("xy", corner, strict=True)) if is_pair else corner, POSITION_KEYS), origin
+            )
+        ring.append((place.x, place.y))
+    return tuple(ring)

@@ -1,0 +1,25 @@
+"""The ways of choosing a plan from the front."""
+
+from uav_mission_planner.model.errors import InputError, check_number, check_positive
+from uav_mission_planner.model.plan import FrontPoint
+
+DEFAULT_TIME_WEIGHT = 0.5
+
+
+class UnattainableError(InputError):
+    """No plan that was found meets a deadline or an energy limit. `closest` comes nearest."""
+
+    def __init__(self, message: str, closest: FrontPoint) -> None:
+        super().__init__(message)
+        self.closest = closest
+
+
+def check_choice(time_weight: float | None, deadline_s: float | None, energy_limit_j: float | None) -> None:
+    if [time_weight, deadline_s, energy_limit_j].count(None) < 2:
+        raise InputError("give only one of a time weight, a deadline and an energy limit")
+    if time_weight is not None:
+        check_number("time_weight", time_weight, 0, 1)
+    if deadline_s is not None:
+        check_positive("the deadline", deadline_s)
+    if energy_limit_j is not None:
+        check_positive("the energy limit", energy_limit_j)

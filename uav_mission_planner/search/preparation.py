@@ -1,0 +1,132 @@
+"""From a scenario to a problem: where each sensor is served from, by whom, and why not."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+import shapely
+
+from uav_mission_planner.airspace.columns import Columns
+from uav_mission_planner.airspace.region import Region
+from uav_mission_planner.airspace.roadmap import Roadmap
+from uav_mission_planner.airspace.stations import assign_stations
+from uav_mission_planner.model.arrays import Floats, Indices
+from uav_mission_planner.model.errors import InputError
+from uav_mission_planner.model.flight import FlightModel
+from uav_mission_planner.model.plan import Unserved
+from uav_mission_planner.model.scenario import MAX_SENSORS, Position, Scenario
+from uav_mission_planner.search.problem import Problem
+
+MOST_PARTS = 100  # of one sensor's demand
+SHARING_RATIO = 0.5  # parts are cut to fit every UAV that can stay this share of the longest stay
+
+
+def prepare(scenario: Scenario) -> Problem:
+    region = Region(scenario)
+    problem = _one_stop_per_sensor(scenario, region)
+    gaps_m = np.hypot(*(problem.stops_m - problem.sensors_m).T)
+    is_in_range = gaps_m <= scenario.link.range_m
+    stays_s = _longest_stays_s(problem, region)
+    is_too_far = is_in_range & ~(_parts(problem.holds_s, stays_s) <= MOST_PARTS)
+    if scenario.link.range_m > 0 and is_too_far.any():
+        problem = _pulled_homeward(problem, region, np.flatnonzero(is_too_far))
+        stays_s = _longest_stays_s(problem, region)
+    parts = _parts(problem.holds_s, stays_s)
+    is_served = is_in_range & (parts <= MOST_PARTS)
+
+    unserved = []
+    for stop in np.flatnonzero(~is_served):
+        if is_in_range[stop]:
+            reason = _why_too_far(problem, int(stop), stays_s[:, stop])
+        else:
+            reason = region.why_outside(Position(*problem.sensors_m[stop].tolist()), gaps_m[stop])
+        unserved.append(Unserved(problem.sensor_ids[stop], reason))
+    counts = np.where(is_served, parts, 0).astype(np.int64)
+    if counts.sum() > 2 * MAX_SENSORS:
+        raise InputError(f"split to fit the batteries, the demands need more than {2 * MAX_SENSORS} stops")
+    stops = np.repeat(np.arange(problem.stop_count), counts)
+    holds_s = problem.holds_s[stops] / counts[stops]
+    return replace(
+        problem,
+        sensor_ids=problem.sensor_ids[stops],
+        sensors_m=problem.sensors_m[stops],
+        stops_m=problem.stops_m[stops],
+        holds_s=holds_s,
+        can_serve=stays_s[:, stops] >= holds_s,
+        unserved=tuple(unserved),
+    )
+
+
+def _one_stop_per_sensor(scenario: Scenario, region: Region) -> Problem:
+    stations, separation_m = assign_stations(scenario, region), scenario.least_separation_m
+    columns = [
+        Columns(own, stations[:uav] + stations[uav + 1 :], separation_m, region)
+        for uav, own in enumerate(stations if separation_m else ())
+    ]
+    rows = np.array([(s.x, s.y, s.demand_mbit) for s in scenario.sensors], dtype=float).reshape(-1, 3)
+    return Problem(
+        scenario=scenario,
+        fleet=tuple(
+            FlightModel.of(uav, scenario, each) for uav, each in zip(scenario.fleet, stations, strict=True)
+        ),
+        roadmap=Roadmap(region.area),
+        columns=tuple(columns),
+        sensor_ids=np.array([sensor.id for sensor in scenario.sensors], dtype=object),
+        sensors_m=rows[:, :2].copy(),
+        stops_m=region.nearest_m(rows[:, :2]),
+        holds_s=rows[:, 2] / scenario.link.rate_mbps,
+        can_serve=np.ones((len(stations), len(rows)), dtype=bool),
+    )
+
+
+def _longest_stays_s(problem: Problem, region: Region) -> Floats:
+    """By UAV and stop: how long it can hover on a sortie to that stop alone; negative if out of reach."""
+    rows = {}
+    for uav in problem.unlike_uavs:
+        model = problem.fleet[uav]
+        stops = np.flatnonzero(region.shares_a_part(model.home, problem.stops_m))
+        rows[model] = np.full(problem.stop_count, -np.inf)
+        rows[model][stops] = np.inf
+        if model.usable_j < math.inf and len(stops):
+            spare_j = problem.sortie_budget_j(uav) - model.vertical.energy_j
+            rows[model][stops] = (
+                spare_j - problem.home_energies_j(uav, stops).sum(axis=0)
+            ) / model.collect_power_w
+    return np.array([rows[model] for model in problem.fleet])
+
+
+def _parts(holds_s: Floats, stays_s: Floats) -> Floats:
+    """Into how many equal parts each demand is cut; infinite where no UAV can stay at all."""
+    longest_s = stays_s.max(axis=0)
+    shared_s = np.where(stays_s >= SHARING_RATIO * longest_s, stays_s, np.inf).min(axis=0)
+    cut = np.ceil(holds_s / np.maximum(shared_s, 1e-9) + 1e-9)
+    return np.where(holds_s <= longest_s, 1, np.where(longest_s > 0, cut, np.inf))
+
+
+def _pulled_homeward(problem: Problem, region: Region, stops: Indices) -> Problem:
+    """Move stops to the edge of link range that faces the nearest home, where that is free to fly."""
+    sensors_m = problem.sensors_m[stops]
+    lines = shapely.shortest_line(shapely.points(sensors_m), shapely.multipoints(problem.homes_m))
+    homeward_m = shapely.get_coordinates(lines)[1::2] - sensors_m
+    range_m = problem.scenario.link.range_m * (1 - 1e-9)
+    edges_m = sensors_m + homeward_m * (range_m / np.maximum(np.hypot(*homeward_m.T), range_m))[:, None]
+    stops_m, is_free = problem.stops_m.copy(), region.holds(edges_m)
+    stops_m[stops[is_free]] = edges_m[is_free]
+    return replace(problem, stops_m=stops_m)
+
+
+def _why_too_far(problem: Problem, stop: int, stays_s: Floats) -> str:
+    uav = int(np.argmax(stays_s))
+    model, scenario = problem.fleet[uav], problem.scenario
+    name = scenario.fleet[uav].name
+    if stays_s[uav] == -np.inf:
+        return "zones or the geofence leave no way to it from any pad; a smaller zone_margin_m might open one"
+    needed_j = model.usable_j + (problem.holds_s[stop] - stays_s[uav]) * model.collect_power_w
+    battery_wh = math.ceil(needed_j / (1 - scenario.battery_reserve) / 3600)
+    if stays_s[uav] > 0:
+        cause = f"its demand would take {name}, the best placed, over {MOST_PARTS} sorties"
+    else:
+        cause = (
+            f"too far for the batteries: {name}, the best placed, cannot fly there and back above its reserve"
+        )
+    return f"{cause}; a battery of {battery_wh} Wh would serve it in one sortie, and a nearer home would help"

@@ -1,0 +1,133 @@
+"""Filling the kernels' arrays from routes and a goal."""
+
+import math
+
+import numpy as np
+
+from uav_mission_planner.model.arrays import Floats, Indices
+from uav_mission_planner.search.candidate import Candidate
+from uav_mission_planner.search.goal import Goal
+from uav_mission_planner.search.problem import Problem
+from uav_mission_planner.search.refine import state as layout
+from uav_mission_planner.search.refine.cuts import JUNCTION_SHAPE
+from uav_mission_planner.search.refine.graph import Graph
+from uav_mission_planner.search.refine.pricing import pricer
+from uav_mission_planner.search.refine.ruin import OFFERED
+from uav_mission_planner.search.rng import new_stream
+from uav_mission_planner.search.route_cost import ROUNDING, RouteCost
+
+EXCESS_WEIGHT = 10.0
+CURVE_STEPS = 129
+PRICED_LEGS_PER_NODE, MOST_PRICED_LEGS = 64, 2**21
+
+
+def sortie_counts(start: Candidate) -> list[int]:
+    """How many sorties each UAV may fly: where there is a battery, one more than it or the average does."""
+    flown = [len(cost.tracks) for cost in start.costs]
+    average = math.ceil(np.mean(flown))
+    return [
+        1 if model.usable_j == math.inf else max(count, average) + 1
+        for model, count in zip(start.problem.fleet, flown, strict=True)
+    ]
+
+
+def empty_state(
+    graph: Graph, problem: Problem, counts: list[int], generator: np.random.Generator
+) -> layout.State:
+    owners = np.repeat(np.arange(len(counts)), counts)
+    nodes, neighbours = graph.nodes(problem, owners)
+    uavs, sorties = _fleet_records(problem, counts, owners)
+    links = np.zeros(len(nodes), layout.LINK)
+    links["next"] = links["previous"] = np.arange(len(nodes))
+    links["sortie"][problem.stop_count :] = np.arange(2 * len(owners)) // 2
+    links["uav"][problem.stop_count :] = np.repeat(owners, 2)
+    status = np.zeros(1, layout.STATUS)
+    status["best_excess"] = status["best_max"] = status["best_total"] = np.inf
+    status["softness"], status["excess_weight"] = 1.0, EXCESS_WEIGHT
+    status["pricer"] = pricer().address
+    status["is_windy"] = problem.scenario.wind.speed_mps > 0
+    loads = np.zeros(len(uavs), layout.LOAD)
+    wanted_legs = 1 if uavs["is_straight"].all() else PRICED_LEGS_PER_NODE * len(nodes) * min(len(uavs), 4)
+    return layout.State(
+        nodes=nodes,
+        neighbours=neighbours,
+        uavs=uavs,
+        energy_factors=np.ones((len(uavs), CURVE_STEPS)),
+        # An empty slot reads as the leg from node 0 to itself, which does cost nothing.
+        priced_legs=np.zeros(min(1 << wanted_legs.bit_length(), MOST_PRICED_LEGS), layout.PRICED_LEG),
+        status=status,
+        links=links,
+        sorties=sorties,
+        loads=loads,
+        kept_links=links.copy(),
+        kept_sorties=sorties.copy(),
+        kept_loads=loads.copy(),
+        changed_nodes=np.zeros(3 * len(nodes) + 8 * OFFERED, np.uint32),
+        changed_sorties=np.zeros(len(sorties), np.uint32),
+        notes=np.zeros(len(sorties), layout.NOTE),
+        prefixes=np.zeros(len(nodes), layout.PREFIX),
+        junctions=np.zeros(JUNCTION_SHAPE, np.uint32),
+        scratch=np.zeros(len(nodes) + OFFERED, np.uint32),
+        best_next=np.zeros(len(nodes), np.uint32),
+        stream=new_stream(generator),
+    )
+
+
+def _fleet_records(problem: Problem, counts: list[int], owners: Indices) -> tuple[np.ndarray, np.ndarray]:
+    fleet = problem.fleet
+    uavs, sorties = np.zeros(len(fleet), layout.UAV), np.zeros(len(owners), layout.SORTIE)
+    uavs["end_sortie"] = np.cumsum(counts)
+    uavs["first_sortie"] = uavs["end_sortie"] - counts
+    uavs["is_straight"] = [model.is_plain and len(problem.roads.walls_m) == 0 for model in fleet]
+    uavs["collect_w"] = [model.collect_power_w for model in fleet]
+    # Every sortie is charged a swap, and the first one's is given back.
+    swaps_s = np.array([model.swap_s if model.usable_j < math.inf else 0.0 for model in fleet])
+    uavs["offset_s"] = -swaps_s
+    vertical_s, vertical_j = np.array([model.vertical for model in fleet]).T
+    sorties["uav"], sorties["fixed_s"], sorties["fixed_j"] = (
+        owners,
+        (vertical_s + swaps_s)[owners],
+        vertical_j[owners],
+    )
+    sorties["battery_j"] = np.array([problem.sortie_budget_j(uav) for uav in range(len(fleet))])[owners]
+    return uavs, sorties
+
+
+def aim(state: layout.State, start: Candidate, goal: Goal) -> None:
+    """Each UAV's reference speed is the one that it flies now, and its curve is that of its route.
+
+    Loads are then exact at that speed, and at every speed under the paper's model.
+    """
+    state.status["minimise_time"] = goal.minimise_time
+    state.status["deadline_s"] = goal.deadline_s * (1 + ROUNDING / 10)
+    state.uavs["energy_limit_j"] = goal.energy_limit_j
+    deadline_s = goal.deadline_s
+    if goal.minimise_time:
+        deadline_s = 0.0 if goal.energy_limit_j == math.inf else goal.rank(start)[0]
+    marginal_w, like = [], {}  # type: ignore[var-annotated]
+    for uav, cost in enumerate(start.costs):
+        speed_mps = float(cost.speed_by(np.array([deadline_s]))[0])
+        stretches, factors = _relative_curve(cost, speed_mps)
+        record = state.uavs[uav]
+        record["like"] = like.setdefault((cost.model.craft.tobytes(), speed_mps), uav)
+        record["seconds_per_m"], record["cruise_w"] = 1 / speed_mps, cost.model.airframe.power_w(speed_mps)
+        record["least_stretch"], record["most_stretch"] = stretches[0], stretches[-1]
+        state.energy_factors[uav] = np.interp(
+            np.linspace(stretches[0], stretches[-1], CURVE_STEPS), stretches, factors
+        )
+        # Against a deadline, a longer route must also be flown faster.
+        marginal_w.append(record["cruise_w"] * (1 + (np.interp(0.99, stretches, factors) - 1) / 0.01))
+    watts = float(np.mean(marginal_w))
+    state.status["load_per_second"] = 1.0 if goal.minimise_time else watts
+    state.status["load_per_joule"] = 1 / watts if goal.minimise_time else 1.0
+
+
+def _relative_curve(cost: RouteCost, reference_mps: float) -> tuple[Floats, Floats]:
+    """Flight time and energy from the top speed to the thriftiest, over those at the reference speed."""
+    model = cost.model
+    paces = np.linspace(1 / model.top_speed_mps, cost.paces[-1], len(cost.paces))
+    speeds_mps = np.append(reference_mps, 1 / paces)
+    times_s, energies_j = cost.flying(speeds_mps)
+    if times_s[0] == 0:
+        times_s, energies_j = model.fly_a_round_trip(speeds_mps)
+    return times_s[1:] / times_s[0], np.minimum.accumulate(energies_j[1:]) / energies_j[0]
