@@ -33,7 +33,9 @@ def _scenario(seed: int, range_m: float) -> Scenario:
             )
             star = Zone(name="star", polygon=tuple(map(tuple, (centre_m + reach_m * outline_m).tolist())))
             zones.append(
-                star if len(zones) % 2 else Zone(name="round", circle=Circle(*centre_m.tolist(), reach_m))
+                star
+                if len(zones) % 2
+                else Zone(name="round", circle=Circle(centre_m[0], centre_m[1], reach_m))
             )
     scenario = Scenario(
         sensors=random_field(400, 2000, 600, seed),
@@ -47,7 +49,7 @@ def _scenario(seed: int, range_m: float) -> Scenario:
 
 
 def _paper_plan_flown(scenario: Scenario) -> tuple[float, float]:
-    """The least time and energy of the paper model's routes, given detours and a return when a battery is low."""
+    """The least time and energy of the paper model's routes, with detours, and returns on a low battery."""
     paper = load_airframe("paper")
     fleet = [
         replace(uav, airframe=paper, battery_wh=None, max_speed_mps=uav.top_speed_mps)
@@ -65,7 +67,7 @@ def _paper_plan_flown(scenario: Scenario) -> tuple[float, float]:
 
 
 def realistic() -> None:
-    """200 sensors, 5 mixed UAVs, 20 zones and 4 m/s of wind; and what is saved on flying the paper model's plan."""
+    """200 sensors, 5 mixed UAVs, 20 zones and 4 m/s of wind; the saving over the paper model's plan."""
     solve(_scenario(0, 30), time_limit_s=0.1)
     print_header(
         "Field",

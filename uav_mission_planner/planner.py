@@ -3,26 +3,22 @@
 import math
 import threading
 from collections.abc import Callable
-from dataclasses import MISSING, dataclass, fields
-from functools import cache
+from dataclasses import dataclass
 
 import numpy as np
 
-from uav_mission_planner.model.airframe import Airframe
 from uav_mission_planner.model.arrays import Indices
 from uav_mission_planner.model.choice import check_choice
 from uav_mission_planner.model.errors import InputError, check_integer, check_positive
-from uav_mission_planner.model.jit import announcing_compilation
 from uav_mission_planner.model.plan import Plan
-from uav_mission_planner.model.scenario import Link, Scenario, Sensor, Uav
-from uav_mission_planner.model.zone import Circle, Zone
+from uav_mission_planner.model.scenario import Scenario
 from uav_mission_planner.search.bound import lower_bound
 from uav_mission_planner.search.candidate import Candidate, Schedules
 from uav_mission_planner.search.colony import ColonySettings, order_stops
 from uav_mission_planner.search.control import Control
 from uav_mission_planner.search.front import Front
-from uav_mission_planner.search.goal import FASTEST, Goal
-from uav_mission_planner.search.hover_points import place_stops
+from uav_mission_planner.search.goal import Goal
+from uav_mission_planner.search.loading import load_kernels, load_placing_kernel
 from uav_mission_planner.search.preparation import prepare
 from uav_mission_planner.search.problem import Problem, Routes
 from uav_mission_planner.search.rays import (
@@ -36,7 +32,6 @@ from uav_mission_planner.search.rays import (
 from uav_mission_planner.search.refine.budget import Budget
 from uav_mission_planner.search.refine.graph import Graph
 from uav_mission_planner.search.refine.refinery import Refinery, default_steps
-from uav_mission_planner.search.refine.replica import Replica
 from uav_mission_planner.search.rng import new_stream
 from uav_mission_planner.search.sorties import able_owners, flyable
 from uav_mission_planner.search.speeds import own_speeds, sweep_speeds
@@ -85,7 +80,7 @@ def solve(
     check_choice(None, deadline_s, energy_limit_j)
     load_kernels(refine)
     if refine and scenario.link.range_m > 0:
-        _load_placing_kernel()
+        load_placing_kernel()
     control = Control(time_limit_s, progress, cancel)
     generator = np.random.default_rng(seed)
     problem = control.watch(lambda: prepare(scenario))
@@ -100,7 +95,7 @@ def solve(
         else:
             starts = [carried]
         graph = control.watch(lambda: Graph(problem))
-        with Budget(default_steps(problem.stop_count, is_warm), threads, control) as budget:
+        with Budget(default_steps(problem, is_warm), threads, control) as budget:
             lead = Goal(deadline_s is None, deadline_s or math.inf, energy_limit_j or math.inf)
             candidates = Refinery(graph, bound, budget, generator).refine(starts, lead, is_warm)
         front = Front(scenario, own_speeds(candidates), bound.objectives, tunable=candidates)
@@ -182,34 +177,3 @@ def _check_options(
         raise InputError("a warm start needs refinement: the published method always starts afresh")
     if not refine and len(scenario.sensors) > MOST_SENSORS_UNREFINED:
         raise InputError(f"without refinement the limit is {MOST_SENSORS_UNREFINED} sensors")
-
-
-@cache
-def load_kernels(refine: bool) -> None:
-    """Compile the kernels, or load them from the cache, so that no time limit pays for it."""
-    with announcing_compilation():
-        start = _sample_routes()
-        start.itineraries([1.0])
-        if refine:
-            replica = Replica(Graph(start.problem), start, FASTEST, np.random.default_rng(0))
-            replica.run(1, 0.0, 1.0)
-            replica.best()
-
-
-@cache
-def _load_placing_kernel() -> None:
-    with announcing_compilation():
-        place_stops(_sample_routes())
-
-
-def _sample_routes() -> Candidate:
-    """Of a tiny scenario that needs every kernel."""
-    figures = {field.name: 1.0 for field in fields(Airframe) if field.default is MISSING}
-    scenario = Scenario(
-        sensors=[Sensor(str(number), 30.0, number, 1.0) for number in range(4)],
-        fleet=[Uav(name="uav1", airframe=Airframe(**figures | {"name": "sample", "acceleration_mps2": 1.0}))],  # type: ignore[arg-type]
-        link=Link(range_m=1.0),
-        no_fly=[Zone(name="sample", circle=Circle(15.0, 0.0, 1.0))],
-    )
-    settings = RaySettings(1, ColonySettings(1, 1))
-    return rays_and_colonies(prepare(scenario), settings, np.random.default_rng(0), Control())[0]

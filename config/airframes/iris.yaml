@@ -23,6 +23,7 @@ max_speed_mps: 12
 acceleration_mps2: 2.49
 settle_s: 0.58
 corner_speed_mps: 1.73
+corner_s: 1.5
 climb_speed_mps: 2.7
 descent_speed_mps: 1.35
 takeoff_s: 11.4

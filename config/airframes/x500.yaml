@@ -1,9 +1,9 @@
 version: 1
 name: x500
 measured: >-
-  Acceleration, settling, and climbs and landings from 20 to 120 m, on PX4 SITL (SIH) at its default
-  parameters: it asks for 3 m/s up and 1.5 m/s down, and achieves a little less. The top speed and the
-  corner speed are read from PX4's defaults.
+  Acceleration, the time lost at stops and corners, and climbs and landings from 20 to 120 m, on PX4 SITL
+  (SIH) at its defaults: it asks for 3 m/s up and 1.5 m/s down, and achieves a little less. The top speed
+  and the corner speed are read from PX4's defaults.
 estimated: >-
   All power and energy. No measured curve of an X500 was found: this is the iris preset's, scaled to 2.0 kg,
   0.279 m rotors, and the vendor's claim of 18 minutes of hover on 74 Wh.
@@ -23,6 +23,7 @@ max_speed_mps: 12
 acceleration_mps2: 2.49
 settle_s: 0.58
 corner_speed_mps: 1.73
+corner_s: 1.5
 climb_speed_mps: 2.7
 descent_speed_mps: 1.35
 takeoff_s: 11.4

@@ -35,6 +35,7 @@ def test_without_ids_sensors_count_from_one(write):
         (CLEAN + "c,1,north,1\n", "line 4: sensor 'c': y must be a number, not 'north'"),
         (CLEAN + "c,1\n", "line 4: sensor 'c': y is missing"),
         (CLEAN + "c,1,5,2,5,100\n", "line 4: 6 values under 4 columns"),
+        (CLEAN + "Total,1,1,1\n", "line 4: 'Total' looks like a spreadsheet's sum"),
         (CLEAN + "barn,1,1,1\n", "duplicate sensor id 'barn'"),
     ],
 )

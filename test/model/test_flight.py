@@ -54,14 +54,14 @@ def test_a_legs_energy_is_the_integral_of_power_at_its_airspeed(length_m):
     assert energy_j == pytest.approx(X500.power_w(airspeeds_mps).mean() * time_s + kinetic_j, rel=2e-3)
 
 
-def test_a_corner_costs_more_the_sharper_it_is_but_less_than_a_stop():
-    def time_s(turn_deg, corners=(1,)):
+def test_a_corner_costs_more_the_sharper_it_is():
+    def time_s(turn_deg):
         turn_rad = math.radians(turn_deg)
         end = (300 + 300 * math.cos(turn_rad), 300 * math.sin(turn_rad))
-        return legs(model_of(), [(0, 0), (300, 0), end], 12, corners)[:, 0].sum()
+        return legs(model_of(), [(0, 0), (300, 0), end], 12, corners=[1])[:, 0].sum()
 
     assert time_s(0) == pytest.approx(legs(model_of(), [(0, 0), (600, 0)], 12)[0, 0])
-    assert time_s(0) < time_s(20) < time_s(90) < time_s(170) < time_s(170, corners=())
+    assert time_s(0) < time_s(20) < time_s(90) < time_s(170)
 
 
 def test_wind_makes_legs_differ_by_direction_and_limits_the_speed_against_it():

@@ -53,7 +53,7 @@ class System(PlannerClient):
 
 @pytest.fixture(scope="session", autouse=True)
 def ros():
-    from uav_mission_planner.planner import load_kernels
+    from uav_mission_planner.search.loading import load_kernels
 
     load_kernels(True)  # compiled once here, rather than by each node that is stopped too soon to finish
     rclpy.init(signal_handler_options=rclpy.signals.SignalHandlerOptions.NO)

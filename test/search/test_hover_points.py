@@ -48,3 +48,4 @@ def test_the_fendt_site(shared, margin_m, unserved):
     plan = solve(replace(scenario, zone_margin_m=margin_m)).select()
     assert (len(scenario.sensors), len(scenario.no_fly)) == (24, 2)
     assert {each.id for each in plan.unserved} == unserved
+    assert all("cut off" in each.reason and "smaller zone_margin_m" in each.reason for each in plan.unserved)

@@ -59,11 +59,11 @@ def extend_path(roads: Roads, start: int, end: int, path_m: Floats, is_stop: Fla
             last_m = _distance_m(corners_m, inner, places_m, end)
             for outward in range(roads.sight_starts[start], roads.sight_starts[start + 1]):
                 outer = roads.sight_corners[outward]
-                length_m = (
-                    last_m + roads.between_m[inner, outer] + _distance_m(corners_m, outer, places_m, start)
-                )
+                length_m = last_m + roads.between_m[inner, outer]
                 if length_m < least_m:
-                    least_m, corner, last = length_m, outer, inner
+                    length_m += _distance_m(corners_m, outer, places_m, start)
+                    if length_m < least_m:
+                        least_m, corner, last = length_m, outer, inner
         if corner < 0:
             return 0
         while corner >= 0:

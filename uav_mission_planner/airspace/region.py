@@ -22,6 +22,7 @@ class Region:
         self._zones = [area_of(zone) for zone in scenario.no_fly]
         self._fence = area_of(scenario.geofence, is_fence=True) if scenario.geofence else None
         self.area: BaseGeometry | None = None
+        self._pockets = np.empty(0, dtype=object)  # free to fly in, but not to get to
         homes = {uav.name if uav.home else "": scenario.home_of(uav) for uav in scenario.fleet}
         if self._zones or self._fence is not None:
             parts = shapely.get_parts(self._free_area())
@@ -35,6 +36,7 @@ class Region:
                 parts, shapely.multipoints([(home.x, home.y) for home in homes.values()])
             )
             self.area = shapely.multipolygons(parts[is_home])
+            self._pockets = parts[~is_home]
             shapely.prepare(self.area)
 
     def _free_area(self) -> BaseGeometry:
@@ -80,7 +82,9 @@ class Region:
     def why_outside(self, place: Position, gap_m: float) -> str:
         """Why no UAV can come within link range of a place that is `gap_m` from the region."""
         range_m = self._scenario.link.range_m
-        cause = self._obstruction(shapely.Point(place.x, place.y))
+        point = shapely.Point(place.x, place.y)
+        is_cut_off = (shapely.distance(self._pockets, point) <= range_m).any()
+        cause = self._cut_off if is_cut_off else self._obstruction(point)
         fix = f"a link range of {np.ceil(gap_m):.0f} m would reach it"
         if self._scenario.zone_margin_m > 0 and cause.startswith(("cut off", "within")):
             fix += ", and a smaller zone_margin_m might"
@@ -102,4 +106,8 @@ class Region:
             point
         ):
             return f"within {margin} of the geofence"
-        return f"cut off from every home by zones or the geofence, with {margin}"
+        return self._cut_off
+
+    @property
+    def _cut_off(self) -> str:
+        return f"cut off from every home by zones or the geofence and the {self._scenario.zone_margin_m:g} m margin"

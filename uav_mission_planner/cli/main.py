@@ -1,6 +1,9 @@
 """Parses the command line, and turns errors into messages and exit statuses."""
 
 import argparse
+import atexit
+import gc
+import io
 import logging
 import os
 import signal
@@ -21,7 +24,12 @@ def main(arguments: Sequence[str] | None = None) -> int:
     plan.add_command(commands)
     calibrate.add_command(commands)
     options = parser.parse_args(arguments)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # for ids that the terminal's encoding lacks
     logging.basicConfig(format="uav-mission: %(message)s")
+    # Collecting numba's many objects, while it loads and at exit, would add half a second to a short run.
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
     try:
         status = int(options.run(options))
         sys.stdout.flush()

@@ -72,6 +72,10 @@ def _position_columns(table: Table) -> tuple[str, str]:
 def _entry(row: dict[str, str], east_name: str, north_name: str) -> SensorEntry | None:
     if not row["id"]:
         raise InputError("the id is missing")
+    if row["id"].lower() in ("total", "sum"):
+        raise InputError(
+            f"'{row['id']}' looks like a spreadsheet's sum and not a sensor; delete or rename it"
+        )
     is_geographic = north_name == "lat"
     # Loggers write NaN for a missing fix. In metres, a NaN is a calculation gone wrong.
     if all(row[name].lower() in (NO_VALUE if is_geographic else ("",)) for name in (east_name, north_name)):

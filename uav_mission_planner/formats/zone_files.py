@@ -107,6 +107,8 @@ def _geojson(item: Any, name: str) -> Iterator[Outline]:
         yield Outline(
             name, [[item["coordinates"]]], parse_number("radius", item["extent"]["radius"]), _floor_m(item)
         )
+    elif kind not in ("Point", "MultiPoint", "LineString", "MultiLineString"):
+        raise InputError(f"'{kind}' is not a GeoJSON type")
     else:
         _log.warning("a %s%s is not an area, and is left out", kind, f" ('{name}')" if name else "")
 

@@ -51,6 +51,7 @@ class Airframe:
     acceleration_mps2: float | None = None
     settle_s: float = 0.0  # lost at each stop, beyond braking
     corner_speed_mps: float = 0.0  # through a right angle
+    corner_s: float = 0.0  # lost at a corner that takes all speed away; less at gentler ones
     climb_speed_mps: float | None = None
     descent_speed_mps: float | None = None
     takeoff_s: float = 0.0  # beyond the steady climb: spooling up, and the slow first metres

@@ -17,6 +17,7 @@ CRAFT = record_type(
     acceleration_mps2="f8",  # infinite for the paper's vehicle
     settle_s="f8",
     corner_speed_mps="f8",
+    corner_s="f8",
     inertia_kg="f8",  # the mass over the drive's efficiency
 )
 TIME_S, ENERGY_J, SPEED_MPS = range(3)  # columns of a table of legs
@@ -88,10 +89,9 @@ def _fly_leg(
         middle_w = _power_w(craft, east, north, (slow_mps + peak_mps) / 2)
         time_s += ramp_s
         energy_j += ramp_s * (_power_w(craft, east, north, slow_mps) + 4 * middle_w + peak_w) / 6  # Simpson
-    if is_stop[leg + 1]:
-        time_s += craft.settle_s
-        energy_j += craft.settle_s * _power_w(craft, east, north, 0.0)
-    return time_s, energy_j, ground_mps, exit_mps
+    # A controller limits jerk, so it changes speed later than a trapezoid does.
+    lost_s = craft.settle_s if is_stop[leg + 1] else craft.corner_s * (1 - exit_mps / ground_mps)
+    return time_s + lost_s, energy_j + lost_s * _power_w(craft, east, north, exit_mps), ground_mps, exit_mps
 
 
 @inlined

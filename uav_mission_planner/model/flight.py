@@ -111,6 +111,7 @@ class FlightModel:
         craft["top_airspeed_mps"] = self.top_airspeed_mps
         craft["acceleration_mps2"] = airframe.acceleration_mps2 or math.inf
         craft["settle_s"], craft["corner_speed_mps"] = airframe.settle_s, airframe.corner_speed_mps
+        craft["corner_s"] = airframe.corner_s
         craft["inertia_kg"] = airframe.mass_kg / airframe.drive_efficiency
         return craft
 

@@ -1,14 +1,16 @@
 """Turning tracks and a speed into timed waypoints."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import replace
+from collections.abc import Iterator, Sequence
+from itertools import groupby
 from typing import NamedTuple
 
+import numpy as np
+
 from uav_mission_planner.model.arrays import Flags, Floats
-from uav_mission_planner.model.dynamics import ENERGY_J
+from uav_mission_planner.model.dynamics import ENERGY_J, SPEED_MPS, TIME_S
 from uav_mission_planner.model.flight import FlightModel, leg_lengths_m
-from uav_mission_planner.model.plan import Sortie, UavPlan, Waypoint, WaypointKind
+from uav_mission_planner.model.plan import Sortie, UavPlan, Waypoint
 
 
 class Track(NamedTuple):
@@ -20,24 +22,44 @@ class Track(NamedTuple):
     sensor_ids: Sequence[str]  # served there
 
 
+class Timetable(NamedTuple):
+    """One sortie in time."""
+
+    moments_s: Floats  # setting off; reaching and leaving each point of the track; touching down
+    holds_s: Floats  # at each point
+    speeds_mps: Floats  # over the ground, on each leg
+    energy_j: float
+
+
+def timetables(
+    model: FlightModel, tracks: Sequence[Track], speed_mps: float, waits_s: Sequence[float] = ()
+) -> list[Timetable]:
+    """`waits_s` is extra time on the ground before each sortie."""
+    tables: list[Timetable] = []
+    for track, wait_s in zip(tracks, waits_s or [0.0] * len(tracks), strict=True):
+        start_s = wait_s + (tables[-1].moments_s[-1] + model.swap_s if tables else 0.0)
+        legs = model.legs(track.path_m, track.is_stop, speed_mps)
+        holds_s = np.zeros(len(track.path_m))
+        holds_s[np.flatnonzero(track.is_stop)[1:-1]] = track.holds_s
+        steps_s = np.column_stack([holds_s, np.append(legs[:, TIME_S], model.landing.time_s)]).ravel()
+        energy_j = legs[:, ENERGY_J].sum() + holds_s.sum() * model.collect_power_w + model.vertical.energy_j
+        moments_s = np.cumsum(np.append([start_s, model.takeoff.time_s], steps_s))
+        tables.append(Timetable(moments_s, holds_s, legs[:, SPEED_MPS], float(energy_j)))
+    return tables
+
+
 def build_itinerary(
     name: str, model: FlightModel, tracks: Sequence[Track], speed_mps: float, waits_s: Sequence[float] = ()
 ) -> UavPlan:
-    """`waits_s` is extra time on the ground before each sortie."""
     if not tracks:
         return UavPlan(name=name, home=model.home)
     waypoints: list[Waypoint] = []
     sorties: list[Sortie] = []
-    for track, wait_s in zip(tracks, waits_s or [0.0] * len(tracks), strict=True):
-        start_s = wait_s + (sorties[-1].end_s + model.swap_s if sorties else 0.0)
-        legs = model.legs(track.path_m, track.is_stop, speed_mps)
-        waypoints += _waypoints(model, track, legs, speed_mps, start_s)
-        energy_j = float(legs[:, ENERGY_J].sum() + track.holds_s.sum() * model.collect_power_w)
-        energy_j += model.vertical.energy_j
-        left = 1 - energy_j / model.capacity_j if model.capacity_j < math.inf else None
-        sorties.append(
-            Sortie(start_s=start_s, end_s=waypoints[-1].arrival_s, energy_j=energy_j, charge_left=left)
-        )
+    for track, table in zip(tracks, timetables(model, tracks, speed_mps, waits_s), strict=True):
+        waypoints += _waypoints(track, table, model.altitude_m, speed_mps)
+        start_s, end_s = table.moments_s[[0, -1]].tolist()
+        left = 1 - table.energy_j / model.capacity_j if model.capacity_j < math.inf else None
+        sorties.append(Sortie(start_s=start_s, end_s=end_s, energy_j=table.energy_j, charge_left=left))
     return UavPlan(
         name=name,
         speed_mps=speed_mps,
@@ -50,31 +72,28 @@ def build_itinerary(
     )
 
 
-def _waypoints(
-    model: FlightModel, track: Track, legs: Floats, speed_mps: float, start_s: float
-) -> list[Waypoint]:
-    clock_s = start_s + model.takeoff.time_s
-
-    def at(kind: WaypointKind, x: float, y: float, leg_mps: float) -> Waypoint:
-        z = 0.0 if kind == "land" else model.altitude_m
-        return Waypoint(kind=kind, x=x, y=y, z=z, speed_mps=leg_mps, arrival_s=clock_s)
-
-    points = track.path_m.tolist()
-    waypoints = [at("takeoff", points[0][0], points[0][1], speed_mps)]
-    visits = zip(track.holds_s.tolist(), track.sensor_ids, strict=True)
-    for (x, y), is_stop, (leg_s, _, leg_mps) in zip(
-        points[1:], track.is_stop[1:], legs.tolist(), strict=True
-    ):
-        clock_s += leg_s
-        # The last stop is over the pad, which keeps a follower from descending along the last leg.
-        visit = next(visits, None) if is_stop else None
-        last = waypoints[-1]
-        if visit is None or (last.kind, last.x, last.y) != ("collect", x, y):
-            waypoints.append(at("via" if visit is None else "collect", x, y, leg_mps))
-        if visit is not None:
-            (hold_s, sensor_id), last = visit, waypoints[-1]
-            sensors = last.sensors if sensor_id in last.sensors else (*last.sensors, sensor_id)
-            waypoints[-1] = replace(last, hold_s=last.hold_s + hold_s, sensors=sensors)
-            clock_s += hold_s
-    clock_s += model.landing.time_s
-    return [*waypoints, at("land", points[-1][0], points[-1][1], speed_mps)]
+def _waypoints(track: Track, table: Timetable, z: float, speed_mps: float) -> Iterator[Waypoint]:
+    """Stops that follow each other in one place become one waypoint."""
+    points, arrivals_s, holds_s = (
+        track.path_m.tolist(),
+        table.moments_s[1::2].tolist(),
+        table.holds_s.tolist(),
+    )
+    speeds_mps = [speed_mps, *table.speeds_mps.tolist()]
+    served = dict(zip(np.flatnonzero(track.is_stop)[1:-1].tolist(), track.sensor_ids, strict=True))
+    # The last point, over the pad, is a via: it keeps a follower from descending along the last leg.
+    for _, run in groupby(range(len(points)), lambda point: points[point] if point in served else point):
+        members = list(run)
+        first = members[0]
+        yield Waypoint(
+            kind="collect" if first in served else "via" if first else "takeoff",
+            x=points[first][0],
+            y=points[first][1],
+            z=z,
+            speed_mps=speeds_mps[first],
+            arrival_s=arrivals_s[first],
+            hold_s=sum(holds_s[point] for point in members),
+            sensors=tuple(dict.fromkeys(served[point] for point in members if point in served)),
+        )
+    x, y = points[-1]
+    yield Waypoint(kind="land", x=x, y=y, z=0.0, speed_mps=speed_mps, arrival_s=arrivals_s[-1])

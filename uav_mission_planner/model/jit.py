@@ -85,8 +85,11 @@ class _Announcer(event.Listener):
         pass
 
 
+_ANNOUNCER = _Announcer()
+
+
 @contextmanager
 def announcing_compilation() -> Iterator[None]:
     """Log one notice if anything inside has to be compiled rather than loaded."""
-    with event.install_listener("numba:compile", _Announcer()):
+    with event.install_listener("numba:compile", _ANNOUNCER):
         yield

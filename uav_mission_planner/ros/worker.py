@@ -78,7 +78,8 @@ class SearchWorker:
 
     def _work(self) -> None:
         # Imported here, so that the node is up while numba loads.
-        from uav_mission_planner.planner import load_kernels, solve
+        from uav_mission_planner.planner import solve
+        from uav_mission_planner.search.loading import load_kernels
 
         load_kernels(True)
         gc.freeze()  # a full collection over numba's objects would stall the node for 0.1 s

@@ -33,26 +33,22 @@ class Candidate:
         """Where UAVs must be kept apart by timing; None if space alone does it."""
         if not self.problem.columns:
             return None
-        uavs = self._itineraries([cost.model.top_speed_mps for cost in self.costs])
-        return Encounters(uavs, self.problem.scenario.least_separation_m) or None
+        tracks = [cost.tracks for cost in self.costs]
+        return Encounters(self.problem.fleet, tracks, self.problem.scenario.least_separation_m) or None
 
     def waits_s(self, speeds_mps: Sequence[float]) -> list[list[float]]:
         """By UAV and sortie: the time on the ground that keeps the fleet apart."""
         if self.encounters is None:
             return [[] for _ in self.costs]
-        return self.encounters.waits_s(self._itineraries(speeds_mps))
+        return self.encounters.waits_s(speeds_mps)
 
     def itineraries(self, speeds_mps: Sequence[float]) -> tuple[UavPlan, ...]:
-        return self._itineraries(speeds_mps, self.waits_s(speeds_mps))
-
-    def _itineraries(
-        self, speeds_mps: Sequence[float], waits_s: Sequence[Sequence[float]] = ()
-    ) -> tuple[UavPlan, ...]:
+        flights = zip(
+            self.problem.scenario.fleet, self.costs, speeds_mps, self.waits_s(speeds_mps), strict=True
+        )
         return tuple(
-            build_itinerary(
-                uav.name, cost.model, cost.tracks, speeds_mps[number], waits_s[number] if waits_s else ()
-            )
-            for number, (uav, cost) in enumerate(zip(self.problem.scenario.fleet, self.costs, strict=True))
+            build_itinerary(uav.name, cost.model, cost.tracks, speed_mps, waits_s)
+            for uav, cost, speed_mps, waits_s in flights
         )
 
     def thinned(self, rows: Floats) -> Floats:

@@ -64,6 +64,10 @@ class Problem:
         """One UAV for each different flight model."""
         return list({model: uav for uav, model in enumerate(self.fleet)}.values())
 
+    def flies_straight(self, uav: int) -> bool:
+        """Whether its legs cost in proportion to the straight distance."""
+        return self.fleet[uav].is_plain and len(self.roads.walls_m) == 0
+
     def sortie_budget_j(self, uav: int) -> float:
         """What the search may plan for a sortie. It does not see bypasses of pads, so they get a share."""
         model = self.fleet[uav]

@@ -53,9 +53,8 @@ class RouteCost:
         if len(deadlines_s) == 1 and not self.model.is_plain and times_s[0] < deadlines_s[0] < times_s[-1]:
             paces = self._zoom(paces, int(np.searchsorted(times_s, deadlines_s[0])))
             times_s = self.at(1 / paces)[0]
-        chosen = (
-            np.interp(deadlines_s, times_s, paces) if times_s[-1] < math.inf else paces[0] + 0 * deadlines_s
-        )
+        # Infinite times, of a route that cannot be flown, would make the interpolation undefined.
+        chosen = np.interp(deadlines_s, np.minimum(times_s, 1e300), paces)
         return np.minimum(1 / chosen, self.model.top_speed_mps)
 
     def energy_by(self, deadline_s: float) -> float:

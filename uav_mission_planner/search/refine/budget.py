@@ -3,15 +3,17 @@
 import math
 import os
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 
 from uav_mission_planner.search.control import Control
 from uav_mission_planner.search.refine.replica import Replica
 
 MOST_THREADS = 32  # each holds its own routes, and more of them add next to nothing
-STEPS_PER_CALL = 1000  # a few milliseconds between looks at the cancel flag
+STEPS_PER_CALL = 500  # 2 to 30 ms between looks at the cancel flag
 STEPS_PER_SLICE = 5000
+FIRST_STEPS = 300
 USUAL_STEPS_PER_S = 150_000
 CLOSING_SHARE = 0.02  # of a time limit, left for building the front
 
@@ -25,6 +27,7 @@ class Budget:
         self.control, self._pool = control, ThreadPoolExecutor(self.threads)
         self._time_limit_s = control.time_limit_s
         self._steps_spent = 0
+        self._reserved_s = 0.0
         self._steps_per_thread = steps_per_thread
         if self._time_limit_s is not None:
             self._steps_per_thread = max(1, int(USUAL_STEPS_PER_S * self._time_limit_s))
@@ -40,7 +43,15 @@ class Budget:
         """The share of the whole that is gone."""
         if self._time_limit_s is None:
             return self._steps_spent / self._steps_per_thread
-        return self.control.time_used + CLOSING_SHARE
+        return self.control.time_used + CLOSING_SHARE + self._reserved_s / self._time_limit_s
+
+    @contextmanager
+    def reserving(self) -> Iterator[None]:
+        """For work that follows every run, and so the last one too: a clock keeps time for it."""
+        started_s = time.perf_counter()
+        yield
+        # Half as much again, since routes that are slow to price are also slow to put on the front.
+        self._reserved_s = max(self._reserved_s, 1.5 * (time.perf_counter() - started_s))
 
     def steps_in(self, share: float) -> float:
         """About how many steps one thread makes in a share of the whole."""
@@ -58,9 +69,10 @@ class Budget:
         share = min(share, 1 - begin)
         turns = math.ceil(len(replicas) / self.threads)
         while share > 0 and (done := (self.spent - begin) / share) < 1 and not is_done():
-            # Under a clock, early slices are short, since the pace is not known until it is measured.
+            # Under a clock, slices are short, and the first only measures the pace.
             part = 1 - done if self._time_limit_s is None else min(1.01 - done, 0.25)
-            steps = max(1, min(STEPS_PER_SLICE, math.ceil(self.steps_in(share * part) / turns)))
+            most = STEPS_PER_SLICE if self._time_limit_s is None or self._steps_spent else FIRST_STEPS
+            steps = max(1, min(most, math.ceil(self.steps_in(share * part) / turns)))
             reached = min(1.0, done + steps * turns / self.steps_in(share))
             first, last = (cooled[0] + (cooled[1] - cooled[0]) * each for each in (done, reached))
             started_s = time.perf_counter()

@@ -18,7 +18,7 @@ from uav_mission_planner.search.route_cost import ROUNDING, RouteCost
 
 EXCESS_WEIGHT = 10.0
 CURVE_STEPS = 129
-PRICED_LEGS_PER_NODE, MOST_PRICED_LEGS = 64, 2**21
+PRICED_LEGS_PER_NODE, MOST_PRICED_LEGS = 512, 2**20
 
 
 def sortie_counts(start: Candidate) -> list[int]:
@@ -78,7 +78,7 @@ def _fleet_records(problem: Problem, counts: list[int], owners: Indices) -> tupl
     uavs, sorties = np.zeros(len(fleet), layout.UAV), np.zeros(len(owners), layout.SORTIE)
     uavs["end_sortie"] = np.cumsum(counts)
     uavs["first_sortie"] = uavs["end_sortie"] - counts
-    uavs["is_straight"] = [model.is_plain and len(problem.roads.walls_m) == 0 for model in fleet]
+    uavs["is_straight"] = [problem.flies_straight(uav) for uav in range(len(fleet))]
     uavs["collect_w"] = [model.collect_power_w for model in fleet]
     # Every sortie is charged a swap, and the first one's is given back.
     swaps_s = np.array([model.swap_s if model.usable_j < math.inf else 0.0 for model in fleet])

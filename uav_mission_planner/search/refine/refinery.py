@@ -9,6 +9,7 @@ from uav_mission_planner.search.bound import Bound
 from uav_mission_planner.search.candidate import Candidate
 from uav_mission_planner.search.goal import FASTEST, THRIFTIEST, Goal
 from uav_mission_planner.search.hover_points import place_stops
+from uav_mission_planner.search.problem import Problem
 from uav_mission_planner.search.refine.budget import Budget
 from uav_mission_planner.search.refine.graph import Graph
 from uav_mission_planner.search.refine.replica import Replica
@@ -31,10 +32,12 @@ TIDY_SHARE = 0.06  # of the effort for a goal
 TIDY_STEPS_PER_STOP = 100
 
 
-def default_steps(stop_count: int, is_warm: bool) -> int:
+def default_steps(problem: Problem, is_warm: bool) -> int:
     """The effort of one thread when there is no time limit."""
-    cold = min(3000 * stop_count, 70_000 + 110 * stop_count)
-    return min(cold, 12_000 + 30 * stop_count) if is_warm else cold
+    count = problem.stop_count
+    steps = min(3000 * count, 70_000 + 110 * count, 12_000 + 30 * count if is_warm else math.inf)
+    # A step takes three or four times as long when legs have to be priced by the whole flight model.
+    return int(steps if all(map(problem.flies_straight, problem.unlike_uavs)) else 0.6 * steps)
 
 
 class Refinery:
@@ -49,7 +52,7 @@ class Refinery:
         is_one_problem = self._is_one_problem()
         lead = FASTEST if is_one_problem else lead
         # A long search stays hot for long, so a short one first sees if the bound is within easy reach.
-        scout = default_steps(self._problem.stop_count, is_warm) / budget.steps_in(1.0)
+        scout = default_steps(self._problem, is_warm) / budget.steps_in(1.0)
         if scout < SCOUT_SHARE:
             self._tournament(starts, lead, scout, is_warm)
         if all(lead.rank(found)[0] > self._target(lead) for found in self._found.values()):
@@ -67,11 +70,10 @@ class Refinery:
         rounds = max(rounds, math.ceil(2 / budget.threads))
         if self._problem.scenario.link.range_m > 0:
             rounds = max(rounds, LEAST_PLACING_ROUNDS)
-        share = (1 - budget.spent) / rounds
-        for first in range(0, rounds * budget.threads, budget.threads):
+        for done in range(rounds):
             if budget.spent < 1:
-                goals = [self._goal_number(first + each) for each in range(budget.threads)]
-                self._reheat(goals, min(share, 1 - budget.spent))
+                goals = [self._goal_number(done * budget.threads + each) for each in range(budget.threads)]
+                self._reheat(goals, (1 - budget.spent) / (rounds - done))
         return list(self._found.values())
 
     def _is_one_problem(self) -> bool:
@@ -150,15 +152,17 @@ class Refinery:
             )
         enough = TIDY_STEPS_PER_STOP * self._problem.stop_count / self._budget.steps_in(1.0)
         self._budget.cool(tidiers, (0.0, 1.0), min(enough, TIDY_SHARE * goal_share))
-        for tidier in tidiers:
-            self._keep(tidier.best())
+        with self._budget.reserving():
+            for tidier in tidiers:
+                self._keep(tidier.best())
 
     def _keep(self, found: Candidate) -> None:
         # Away from its reference speeds the kernel only estimates what a battery must give.
         found = found if found.is_flyable else flyable(found.problem, found.routes)
         if found.is_flyable:
             key = b"|".join(route.tobytes() for route in found.routes)
-            self._found[key] = self._placed(found)
+            self._found[key] = kept = self._placed(found)
+            _ = kept.encounters  # worked out now, while the budget can see what it takes
 
     def _placed(self, candidate: Candidate) -> Candidate:
         """With its hover points moved to suit its routes, if the link has any range."""
