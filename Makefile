@@ -33,18 +33,18 @@ test-oldest: $(OLDEST)/ready
 
 # make bench [INSTANCES=folder] [BENCH="scale replan --every 3"]
 bench: setup
-	$(BIN)/python -m pip install --quiet $(PACKAGES) -e '.[bench]'
+	$(BIN)/python -m pip install --quiet -c constraints.txt $(PACKAGES) -e '.[bench]'
 	$(BIN)/python -m benchmarks $(if $(INSTANCES),--instances $(INSTANCES)) $(BENCH)
 
 setup: $(VENV)/ready
 
-$(VENV)/ready: setup.py
+$(VENV)/ready: setup.py constraints.txt
 	scripts/make-venv $(VENV) $(VENV_OPTIONS)
-	$(BIN)/python -m pip install --quiet $(PACKAGES)
+	$(BIN)/python -m pip install --quiet -c constraints.txt $(PACKAGES)
 	touch $(VENV)/COLCON_IGNORE $@
 
-$(OLDEST)/ready: setup.py
+$(OLDEST)/ready: setup.py constraints.txt
 	scripts/make-venv $(OLDEST)
 	scripts/install-numpy-1.26 $(OLDEST)
-	env -u PYTHONPATH $(OLDEST)/bin/python -m pip install --quiet -e . 'numpy==1.26.*' 'shapely==2.0.*' pytest pytest-timeout hypothesis
+	env -u PYTHONPATH $(OLDEST)/bin/python -m pip install --quiet -c constraints.txt -e . 'numpy==1.26.*' 'shapely==2.0.*' pytest pytest-timeout hypothesis
 	touch $(OLDEST)/COLCON_IGNORE $@

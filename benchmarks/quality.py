@@ -24,7 +24,9 @@ def exact(fields: int = 100) -> None:
     for seed in range(1000, 1000 + fields):
         generator = np.random.default_rng(seed)
         count, uavs = int(generator.integers(6, 14)), int(generator.integers(2, 6))
-        scenario = generated(count, uavs, SHAPES[seed % 4], seed, generator.choice([100, 400, 1000, 3000]))
+        scenario = generated(
+            count, uavs, SHAPES[seed % 4], seed, float(generator.choice([100, 400, 1000, 3000]))
+        )
         front, optimum = solve(scenario), Optimum(scenario.sensors, uavs)
         deadlines_s = np.linspace(front.points[0].completion_time_s, front.points[-1].completion_time_s, 15)
         between = max(

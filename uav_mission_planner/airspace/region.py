@@ -110,4 +110,5 @@ class Region:
 
     @property
     def _cut_off(self) -> str:
-        return f"cut off from every home by zones or the geofence and the {self._scenario.zone_margin_m:g} m margin"
+        margin_m = self._scenario.zone_margin_m
+        return f"cut off from every home by zones or the geofence and the {margin_m:g} m margin"

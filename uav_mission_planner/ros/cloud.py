@@ -60,7 +60,7 @@ def _column(cloud: PointCloud2, field: PointField) -> list[float]:
             f"the cloud is truncated: {cloud.width * cloud.height} points need {needed_bytes} bytes, "
             f"but it has {len(cloud.data)}"
         )
-    values = np.ndarray(
+    values: np.ndarray = np.ndarray(
         (cloud.height, cloud.width), dtype, cloud.data, field.offset, (row_step, cloud.point_step)
     )
     return list(values.ravel().tolist())
