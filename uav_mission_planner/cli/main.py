@@ -10,7 +10,7 @@ import signal
 import sys
 from collections.abc import Sequence
 
-from uav_mission_planner.cli import calibrate, plan
+from uav_mission_planner.cli import calibrate, export, plan
 from uav_mission_planner.model.errors import InputError, UnsafePlanError
 
 FAULT, BAD_INPUT = 1, 2
@@ -22,6 +22,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     )
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
     plan.add_command(commands)
+    export.add_command(commands)
     calibrate.add_command(commands)
     options = parser.parse_args(arguments)
     if isinstance(sys.stdout, io.TextIOWrapper):

@@ -5,6 +5,7 @@ from functools import lru_cache
 from typing import TYPE_CHECKING
 
 from uav_mission_planner.model.errors import InputError, check_number
+from uav_mission_planner.model.plan import Plan
 from uav_mission_planner.model.scenario import Origin, Position
 
 if TYPE_CHECKING:
@@ -27,6 +28,21 @@ def to_local(origin: Origin | None, lat: float, lon: float) -> Position:
     check_number("lat", lat, -90, 90)
     check_number("lon", lon, -180, 180)
     return Position(*_plane(origin)(lon, lat))
+
+
+def to_degrees(origin: Origin, x: float, y: float) -> tuple[float, float]:
+    """Latitude and longitude, to a tenth of a millimetre."""
+    lon, lat = _plane(origin)(x, y, inverse=True)
+    return round(lat, 9), round(lon, 9)
+
+
+def origin_of(plan: Plan, format_name: str) -> Origin:
+    if plan.origin is None:
+        raise InputError(
+            f"{format_name} needs to know where on Earth the plan is, but it has no origin; "
+            "add origin: {lat, lon} to the scenario and plan again"
+        )
+    return plan.origin
 
 
 def middle_of(places: Sequence[tuple[float, float]]) -> Origin:

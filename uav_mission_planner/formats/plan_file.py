@@ -4,6 +4,7 @@ from os import PathLike
 from pathlib import Path
 
 from uav_mission_planner.formats.records import load_record, save_record
+from uav_mission_planner.model.errors import InputError
 from uav_mission_planner.model.plan import Plan
 
 VERSION = 1
@@ -14,4 +15,12 @@ def save_plan(plan: Plan, path: str | PathLike[str]) -> None:
 
 
 def load_plan(path: str | PathLike[str]) -> Plan:
-    return load_record(Plan, VERSION, Path(path))
+    plan = load_record(Plan, VERSION, Path(path))
+    for uav in plan.uavs:
+        flown = uav.waypoints_by_sortie()
+        is_whole = len(flown) == len(uav.sorties) and sum(map(len, flown)) == len(uav.waypoints)
+        if not is_whole or any(waypoints[0].kind != "takeoff" for waypoints in flown):
+            raise InputError(
+                f"{path}: the waypoints of {uav.name} do not form its sorties, from takeoff to land"
+            )
+    return plan

@@ -1,0 +1,73 @@
+import csv
+import json
+from dataclasses import replace
+from xml.etree import ElementTree
+
+import pytest
+
+from uav_mission_planner import load_scenario, save_plan, solve
+from uav_mission_planner.cli.main import main
+from uav_mission_planner.formats.geodesy import to_local
+from uav_mission_planner.formats.zone_files import read_no_fly
+
+AWKWARD_ID = "=1+<b>&"
+
+
+@pytest.fixture(scope="module")
+def plan():
+    farm = load_scenario("farm")
+    return solve(
+        replace(farm, sensors=[*farm.sensors[:12], replace(farm.sensors[12], id=AWKWARD_ID)])
+    ).select()
+
+
+def export(plan, kind, tmp_path):
+    save_plan(plan, tmp_path / "plan.json")
+    return main(["export", str(tmp_path / "plan.json"), "--format", kind, "-o", str(tmp_path / "out")])
+
+
+def test_geojson_has_each_sortie_in_longitude_latitude_and_altitude(plan, tmp_path):
+    assert export(plan, "geojson", tmp_path) == 0
+    line, stop, *_ = json.loads((tmp_path / "out/plan.geojson").read_text())["features"]
+    first = next(waypoint for waypoint in plan.uavs[0].waypoints if waypoint.kind == "collect")
+    lon, lat, altitude_m = stop["geometry"]["coordinates"]
+    assert tuple(vars(to_local(plan.origin, lat, lon)).values()) == pytest.approx(
+        (first.x, first.y), abs=1e-3
+    )
+    assert (altitude_m, line["properties"]["energy_j"]) == (518, plan.uavs[0].sorties[0].energy_j)
+    assert [lon, lat, altitude_m] in line["geometry"]["coordinates"]
+
+
+@pytest.mark.parametrize("kind", ["geojson", "kml"])
+def test_zones_read_back_where_they_were(plan, tmp_path, kind):
+    assert export(plan, kind, tmp_path) == 0
+    farmyard, mast, fence = read_no_fly(tmp_path / f"out/plan.{kind}", plan.origin, 120)
+    assert (farmyard.name, mast.name, fence.name) == ("farmyard", "mast", "geofence")
+    assert {(round(x, 2), round(y, 2)) for x, y in farmyard.polygon} == set(plan.no_fly[0].polygon)
+
+
+def test_ids_stay_text_in_kml_and_in_a_spreadsheet(plan, tmp_path):
+    assert export(plan, "kml", tmp_path) == export(replace(plan, origin=None), "csv", tmp_path) == 0
+    assert AWKWARD_ID in [
+        name.text for name in ElementTree.parse(tmp_path / "out/plan.kml").iterfind(".//{*}name")
+    ]
+    rows = list(csv.DictReader((tmp_path / "out/plan.csv").read_text().splitlines()))
+    assert [float(row["arrival_s"]) for row in rows] == [
+        w.arrival_s for uav in plan.uavs for w in uav.waypoints
+    ]
+    assert f"'{AWKWARD_ID}" in [row["sensors"] for row in rows]
+
+
+@pytest.mark.parametrize("kind", ["qgc", "geojson", "kml"])
+def test_a_missing_origin_is_an_error_and_nothing_is_written(plan, tmp_path, capsys, kind):
+    assert export(replace(plan, origin=None), kind, tmp_path) == 2
+    assert "it has no origin" in capsys.readouterr().err
+    assert not (tmp_path / "out").exists()
+
+
+def test_missions_left_from_another_plan_are_pointed_out_and_kept(plan, tmp_path, caplog):
+    (tmp_path / "out").mkdir()
+    (tmp_path / "out/uav1-9.plan").touch()
+    assert export(plan, "qgc", tmp_path) == 0
+    assert "uav1-9.plan" in caplog.text
+    assert {"uav1.plan", "uav1-9.plan"} <= {path.name for path in (tmp_path / "out").iterdir()}

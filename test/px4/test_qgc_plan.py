@@ -1,0 +1,93 @@
+import json
+import math
+import socket
+from dataclasses import replace
+
+import pytest
+import shapely
+
+from test.airspace_support import box, x500_scenario
+from uav_mission_planner import InputError, Origin, load_scenario, solve
+from uav_mission_planner.formats.geodesy import to_local
+from uav_mission_planner.px4.fence import fence_areas
+from uav_mission_planner.px4.qgc_plan import qgc_files
+
+ORIGIN = Origin(47, 8)
+KEEP_IN_CORNER, KEEP_OUT_CORNER, KEEP_OUT_CIRCLE = 5001, 5002, 5004
+
+
+@pytest.fixture(scope="module")
+def importer():
+    """MAVSDK's own. It wants a vehicle, so a second MAVSDK stands in for one on loopback."""
+    mavsdk = pytest.importorskip("mavsdk")
+    from mavsdk.plugins.mission_raw import MissionRaw
+
+    with socket.socket(socket.AF_INET, socket.SOCK_DGRAM) as probe:
+        probe.bind(("127.0.0.1", 0))
+        port = probe.getsockname()[1]
+    kinds = (mavsdk.ComponentType.GROUND_STATION, mavsdk.ComponentType.AUTOPILOT)
+    ground, vehicle = (mavsdk.Mavsdk(mavsdk.Configuration.create_with_component_type(kind)) for kind in kinds)
+    with ground, vehicle:
+        ground.add_any_connection(f"udpin://127.0.0.1:{port}")
+        vehicle.add_any_connection(f"udpout://127.0.0.1:{port}")
+        yield MissionRaw(ground.first_autopilot(30))
+
+
+@pytest.fixture(scope="module")
+def farm():
+    return solve(load_scenario("farm")).select(0)
+
+
+def test_mavsdk_reads_every_sortie_with_its_places_speeds_holds_and_fence(importer, farm, tmp_path):
+    files = qgc_files(farm)
+    sorties = [(uav, n, each) for uav in farm.uavs for n, each in enumerate(uav.waypoints_by_sortie(), 1)]
+    assert len(files) == len(sorties) > len(farm.uavs)
+    for uav, number, waypoints in sorties:
+        path = tmp_path / (f"{uav.name}.plan" if number == 1 else f"{uav.name}-{number}.plan")
+        path.write_text(files[path.name])
+        imported = importer.import_qgroundcontrol_mission(str(path))
+        speed_mps, expected = None, iter(waypoints)
+        assert (imported.mission_items[0].command, imported.mission_items[-1].command) == (22, 21)
+        for item in imported.mission_items:
+            if item.command == 178:
+                assert (item.frame, item.param1, item.param3) == (2, 1, -1)
+                speed_mps = item.param2
+                continue
+            waypoint, place = next(expected), to_local(farm.origin, item.x / 1e7, item.y / 1e7)
+            assert (place.x, place.y, item.z) == pytest.approx((waypoint.x, waypoint.y, waypoint.z), abs=0.02)
+            assert (item.param1, math.isnan(item.param4)) == (pytest.approx(waypoint.hold_s), True)
+            assert item.command != 16 or speed_mps == pytest.approx(waypoint.speed_mps)
+        assert next(expected, None) is None
+        fence = [item.command for item in imported.geofence_items]
+        assert fence == [KEEP_IN_CORNER] * 4 + [KEEP_OUT_CORNER] * 6 + [KEEP_OUT_CIRCLE]
+
+
+def test_a_stop_without_demand_still_brakes_and_a_corner_does_not():
+    plan = solve(x500_scenario([(300, 0, 0)], origin=ORIGIN, no_fly=[box(100, -9, 150, 9)])).select()
+    items = json.loads(qgc_files(plan)["uav1.plan"])["mission"]["items"]
+    holds = [item["params"][0] > 0 for item in items if item["command"] == 16]
+    assert holds == [waypoint.kind == "collect" for waypoint in plan.uavs[0].waypoints[1:-1]]
+
+
+def test_a_zone_with_holes_is_cut_into_simple_polygons_that_leave_them_open(farm):
+    holes = [box(10, 10, 30, 30).polygon, box(60, 50, 80, 90).polygon]
+    areas = fence_areas(replace(farm, geofence=None, no_fly=(box(0, 0, 100, 100, holes=holes),)), ORIGIN)
+    rings = [[tuple(vars(to_local(ORIGIN, *point)).values()) for point in area.points] for area in areas]
+    assert sum(shapely.Polygon(ring).area for ring in rings) == pytest.approx(10_000 - 400 - 800, abs=0.1)
+
+
+def test_what_a_file_cannot_enforce_is_warned_of(farm, caplog):
+    qgc_files(farm)
+    assert "a .plan has no start time" in caplog.text
+    assert "MPC_XY_VEL_MAX" not in caplog.text
+    qgc_files(solve(load_scenario("example")).select())
+    assert "PX4 silently limits it to MPC_XY_VEL_MAX" in caplog.text
+
+
+def test_names_stay_in_the_folder_and_never_overwrite_each_other(farm):
+    def named(*names):
+        return replace(farm, uavs=tuple(replace(farm.uavs[0], name=name) for name in names))
+
+    assert next(iter(qgc_files(named("../../x")))) == "______x.plan"
+    with pytest.raises(InputError, match="would both be written to"):
+        qgc_files(named("a/b", "a.b"))

@@ -1,0 +1,46 @@
+"""`uav-mission export`."""
+
+import argparse
+import logging
+from pathlib import Path
+from typing import Any
+
+from uav_mission_planner.formats.files import check_output, write_atomically
+from uav_mission_planner.formats.map_export import csv_files, geojson_files, kml_files
+from uav_mission_planner.formats.plan_file import load_plan
+from uav_mission_planner.model.errors import InputError
+from uav_mission_planner.px4.qgc_plan import qgc_files
+
+FORMATS = {"qgc": qgc_files, "geojson": geojson_files, "kml": kml_files, "csv": csv_files}
+
+_log = logging.getLogger(__name__)
+
+
+def add_command(commands: Any) -> None:
+    parser = commands.add_parser(
+        "export",
+        help="convert a plan for other programs",
+        description="Convert a plan for QGroundControl, a map or a spreadsheet.",
+        allow_abbrev=False,
+    )
+    parser.set_defaults(run=run)
+    parser.add_argument("plan", type=Path, metavar="plan.json")
+    parser.add_argument("--format", choices=FORMATS, required=True)
+    parser.add_argument("-o", "--output", type=Path, required=True, metavar="DIR")
+
+
+def run(options: argparse.Namespace) -> int:
+    folder: Path = options.output
+    files = {folder / name: text for name, text in FORMATS[options.format](load_plan(options.plan)).items()}
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"cannot make the folder {folder}: {error.strerror}") from None
+    for path in files:
+        check_output(path, [options.plan])
+    for path, text in files.items():
+        write_atomically(path, text.encode())
+        print(path)
+    if options.format == "qgc" and (others := sorted(set(folder.glob("*.plan")) - files.keys())):
+        _log.warning("not part of this plan, so do not fly them with it: %s", ", ".join(map(str, others)))
+    return 0

@@ -1,0 +1,1 @@
+"""Plans as PX4 takes them."""

@@ -1,0 +1,52 @@
+"""Zones and the geofence as MAVLink has them: circles and simple polygons that keep in or keep out."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import shapely
+
+from uav_mission_planner.airspace.shapes import area_of
+from uav_mission_planner.formats.geodesy import to_degrees
+from uav_mission_planner.model.plan import Plan
+from uav_mission_planner.model.scenario import Origin
+
+
+class FenceArea(NamedTuple):
+    keeps_in: bool
+    points: list[tuple[float, float]]  # latitude and longitude: the corners, or a circle's centre
+    radius_m: float | None = None
+
+
+def fence_areas(plan: Plan, origin: Origin) -> Iterator[FenceArea]:
+    def outline(ring: shapely.LinearRing, keeps_in: bool) -> FenceArea:
+        return FenceArea(keeps_in, [to_degrees(origin, x, y) for x, y in ring.coords[:-1]])
+
+    for zone in (*filter(None, [plan.geofence]), *plan.no_fly):
+        keeps_in = zone is plan.geofence
+        if zone.circle is not None:
+            yield FenceArea(
+                keeps_in, [to_degrees(origin, zone.circle.x, zone.circle.y)], zone.circle.radius_m
+            )
+            continue
+        for part in _polygons(area_of(zone)):
+            if keeps_in:
+                yield outline(part.exterior, True)
+                yield from (outline(hole, False) for hole in part.interiors)
+            else:
+                yield from (outline(piece.exterior, False) for piece in _without_holes(part))
+
+
+def _polygons(area: shapely.Geometry) -> list[shapely.Polygon]:
+    return [part for part in shapely.get_parts(area) if part.area > 0]
+
+
+def _without_holes(polygon: shapely.Polygon) -> Iterator[shapely.Polygon]:
+    """Cut through each hole. Filling it instead would fence out a UAV that is planned to fly in it."""
+    if not polygon.interiors:
+        yield polygon
+        return
+    west_m, south_m, east_m, north_m = polygon.bounds
+    cut_m = shapely.Polygon(polygon.interiors[0]).representative_point().x
+    for half in shapely.box([west_m, cut_m], south_m, [cut_m, east_m], north_m):
+        for piece in _polygons(polygon.intersection(half)):
+            yield from _without_holes(piece)

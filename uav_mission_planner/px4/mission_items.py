@@ -1,0 +1,44 @@
+"""A sortie as the MAVLink mission that PX4 flies."""
+
+from collections.abc import Sequence
+from enum import IntEnum
+from typing import NamedTuple
+
+from uav_mission_planner.formats.geodesy import to_degrees
+from uav_mission_planner.model.plan import Waypoint
+from uav_mission_planner.model.scenario import Origin
+
+DEFAULT_SPEED_LIMIT_MPS = 12.0  # MPC_XY_VEL_MAX, above which PX4 clamps without a word
+FEWEST_ITEMS_STORED = 500  # by the smaller flight controllers
+LEAST_HOLD_S = 0.01  # with a hold of 0, PX4 would fly through a stop that the plan brakes for
+GROUND_SPEED, THROTTLE_UNCHANGED = 1.0, -1.0
+
+
+class Command(IntEnum):
+    WAYPOINT = 16
+    LAND = 21
+    TAKEOFF = 22
+    CHANGE_SPEED = 178
+
+
+class MissionItem(NamedTuple):
+    command: Command
+    parameters: tuple[float, float, float, float | None]  # the last is the yaw, or None to leave it to PX4
+    place: tuple[float, float, float] | None = None  # latitude, longitude, and height above the pad
+
+
+def mission_items(sortie: Sequence[Waypoint], origin: Origin) -> list[MissionItem]:
+    """The takeoff comes first, or PX4 accepts the upload and then refuses to arm."""
+    commands = {"takeoff": Command.TAKEOFF, "land": Command.LAND}
+    items, speed_mps = [], None
+    for waypoint in sortie:
+        command = commands.get(waypoint.kind, Command.WAYPOINT)
+        if command is Command.WAYPOINT and waypoint.speed_mps != speed_mps:
+            speed_mps = waypoint.speed_mps
+            items.append(
+                MissionItem(Command.CHANGE_SPEED, (GROUND_SPEED, speed_mps, THROTTLE_UNCHANGED, 0.0))
+            )
+        hold_s = max(waypoint.hold_s, LEAST_HOLD_S) if waypoint.kind == "collect" else 0.0
+        place = (*to_degrees(origin, waypoint.x, waypoint.y), waypoint.z)
+        items.append(MissionItem(command, (hold_s, 0.0, 0.0, None), place))
+    return items
