@@ -1,6 +1,7 @@
 """Runs benchmarks by name, or all of them, and prints Markdown tables."""
 
 import argparse
+import inspect
 from collections.abc import Callable
 from pathlib import Path
 
@@ -50,7 +51,7 @@ def main() -> None:
         else:
             fewest, most, cpu_s = COMPARISONS[name]
             chosen = [each for each in instances(options.instances) if fewest <= len(each.places) <= most]
-            print(f"\n## {name}\n\n{compare.__doc__}\n")
+            print(f"\n## {name}\n\n{inspect.getdoc(compare)}\n")
             compare(chosen[:: options.every], cpu_s, not options.no_peers)
 
 

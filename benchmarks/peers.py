@@ -1,5 +1,5 @@
 """Other solvers on the min-max problem. Each takes places (the first is the base), a fleet size, CPU
-seconds and a seed, and returns tours of place numbers without the base."""
+seconds and a seed, and returns tours of place numbers without the base, or none if it found none."""
 
 import importlib.util
 import time
@@ -159,6 +159,8 @@ def lkh_tours(places: np.ndarray, uavs: int, cpu_s: float, seed: int) -> Tours:
         settings["INITIAL_PERIOD"] = 100
     text = "SPECIAL\n" + "".join(f"{name} = {value}\n" for name, value in settings.items())
     numbers = np.array(_elkai.solve_problem(text, "\n".join(problem) + "\n")) - 1
+    if len(numbers) == 0:  # its time ran out before its first tour
+        return []
     bases = np.flatnonzero((numbers == 0) | (numbers >= len(places)))
     return [part[1:].tolist() for part in np.split(np.roll(numbers, -bases[0]), bases[1:] - bases[0])]
 

@@ -21,7 +21,10 @@ TOURS_FOLDER = Path(__file__).parent / "tours"
 
 
 def compare(instances: Sequence[Instance], cpu_s: float, with_peers: bool) -> None:
-    """Gaps in per cent, as means over the seeds: to the record, or else to the best tour of this run."""
+    """Gaps in per cent, as means over the seeds: to the record, or else to the best tour of this run.
+
+    `inf` is a run that found no tour; that instance is left out of the solver's mean.
+    """
     load_kernels(True)
     solvers = [OURS, *(installed_peers() if with_peers else ())]
     runs = [
@@ -39,14 +42,16 @@ def compare(instances: Sequence[Instance], cpu_s: float, with_peers: bool) -> No
             lengths = []
             for solver in solvers:
                 outcomes = [next(results) for _ in _seeds(solver)]
-                lengths.append([longest_tour(instance.places, tours) for tours, _ in outcomes])
+                lengths.append(
+                    [longest_tour(instance.places, tours) if tours else np.inf for tours, _ in outcomes]
+                )
                 spent_s[solver] += [seconds for _, seconds in outcomes]
                 for tours, _ in outcomes if solver == OURS else ():
                     _keep_if_a_record(instance, tours)
             best = instance.record or min(map(min, lengths))
             gaps.append([100 * (float(np.mean(each)) / best - 1) for each in lengths])
             print_row([instance.name, instance.uavs, *gaps[-1]])
-    print_row(["**Mean**", "", *np.mean(gaps, axis=0)])
+    print_row(["**Mean**", "", *np.ma.masked_invalid(gaps).mean(axis=0).filled(np.inf)])
     print_row(["CPU seconds used", "", *(np.mean(spent_s[solver]) for solver in solvers)])
 
 
