@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Sequence
-from typing import Any
 
 from nav_msgs.msg import Path
 from rclpy.node import Node
@@ -45,7 +44,7 @@ class PlanOutputs:
         self._node = node
         self._front = node.create_publisher(Float64MultiArray, "~/pareto_front", LATCHED)
         self._markers = node.create_publisher(MarkerArray, "~/markers", LATCHED)
-        self._uavs: dict[str, Any] = {}
+        self._uavs: dict[str, _UavOutputs] = {}
 
     def advertise(self, fleet: Sequence[Uav]) -> None:
         """Publishers are never removed: a late subscriber must learn that a dropped UAV has no route."""

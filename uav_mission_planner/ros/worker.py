@@ -12,7 +12,9 @@ from rclpy.node import Node
 
 from uav_mission_planner.model.errors import Cancelled, InputError
 from uav_mission_planner.model.scenario import Scenario
+from uav_mission_planner.planner import solve
 from uav_mission_planner.search.front import Front
+from uav_mission_planner.search.loading import load_kernels
 
 PATIENCE_S = 5.0
 
@@ -77,10 +79,6 @@ class SearchWorker:
                 self._on_done(search)
 
     def _work(self) -> None:
-        # Imported here, so that the node is up while numba loads.
-        from uav_mission_planner.planner import solve
-        from uav_mission_planner.search.loading import load_kernels
-
         load_kernels(True)
         gc.freeze()  # a full collection over numba's objects would stall the node for 0.1 s
         while True:
