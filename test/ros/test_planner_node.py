@@ -264,3 +264,16 @@ def test_a_full_scenario_is_flown_in_sorties_and_unserved_sensors_are_a_warning(
     system.set_parameter("scenario", str(walled_in))
     assert "move the base" in system.trigger(REPLAN).message
     assert len(system.heard["uav1/waypoints"]) == 1
+
+
+def test_a_weight_never_republishes_a_front_from_before_new_zones(system, write):
+    system.start(scenario="example", auto_replan=False)
+    assert system.trigger(REPLAN).success
+    first = system.next_plan()
+    zoned = "sensors: [{x: 300, y: 0, demand_mbit: 1}]\nno_fly: [{circle: {x: 150, y: 0, radius_m: 90}}]"
+    assert system.set_parameter("scenario", str(write("s.yaml", zoned))).successful
+    assert system.set_parameter("time_weight", 1).successful
+    system.wait_ticks(3)
+    assert len(system.heard["uav1/waypoints"]) == 1
+    assert system.trigger(REPLAN).success
+    assert system.next_plan(after=first).status["time_weight"] == "1.0"

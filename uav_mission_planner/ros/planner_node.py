@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 
 from geometry_msgs.msg import PointStamped
 from rclpy.callback_groups import ReentrantCallbackGroup
@@ -119,6 +120,10 @@ class MissionPlanner(Node):
 
     def _publish(self, front: Front, **reported: object) -> tuple[bool, str]:
         """Whether a plan went out, and its summary or the reason why not."""
+        # A front was checked against its own zones, batteries and fleet, and says nothing of newer ones.
+        if replace(front.scenario, sensors=()) != replace(self._settings.scenario, sensors=()):
+            self._diagnostics.update(state=self._state())
+            return False, "the scenario or the fleet changed during the search; replan again"
         try:
             header, plan = self._header(), front.select(self._settings["time_weight"])
         except UnsafePlanError as error:
