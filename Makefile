@@ -17,7 +17,7 @@ unexport _ROS_WHEELS_BOOTSTRAP_COMPLETE
 .PHONY: demo test lint test-oldest bench setup
 
 demo: setup
-	$(BIN)/python -m uav_mission_planner.ros.demo out/demo.png
+	$(BIN)/python -m uav_mission_planner.ros.bringup.demo out/demo.png
 
 test: lint
 	$(BIN)/python -m pytest

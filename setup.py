@@ -63,10 +63,10 @@ setup(
     },
     entry_points={
         "console_scripts": [
-            f"mission_planner = {PACKAGE}.ros.planner_node:main",
-            f"sensor_publisher = {PACKAGE}.ros.sensor_publisher:main",
-            f"fleet_simulator = {PACKAGE}.ros.fleet_simulator:main",
-            f"px4_bridge = {PACKAGE}.ros.px4_bridge:main",
+            f"mission_planner = {PACKAGE}.ros.planner.planner_node:main",
+            f"sensor_publisher = {PACKAGE}.ros.bringup.sensor_publisher:main",
+            f"fleet_simulator = {PACKAGE}.ros.followers.fleet_simulator:main",
+            f"px4_bridge = {PACKAGE}.ros.followers.px4_bridge:main",
             f"uav-mission = {PACKAGE}.cli.main:main",
         ],
     },

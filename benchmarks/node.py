@@ -14,8 +14,8 @@ def weight() -> None:
     import rclpy
     from visualization_msgs.msg import MarkerArray
 
-    from uav_mission_planner.ros.planner_client import PlannerClient
-    from uav_mission_planner.ros.processes import NodeProcess
+    from uav_mission_planner.ros.bringup.node_process import NodeProcess
+    from uav_mission_planner.ros.bringup.planner_client import PlannerClient
 
     namespace = f"/bench_{os.getpid()}"
     with open(os.devnull, "w") as log:

@@ -21,9 +21,9 @@ from benchmarks.tables import print_header, print_row
 from uav_mission_planner import Scenario, load_scenario
 from uav_mission_planner.airspace.shapes import clearances_m
 from uav_mission_planner.px4.sitl import sitl_instances
-from uav_mission_planner.ros.messages import seconds_of
-from uav_mission_planner.ros.planner_client import PlannerClient
-from uav_mission_planner.ros.processes import NodeProcess
+from uav_mission_planner.ros.bringup.node_process import NodeProcess
+from uav_mission_planner.ros.bringup.planner_client import PlannerClient
+from uav_mission_planner.ros.messages.plan_messages import seconds_of
 
 SCENARIO = "orchard"
 REPLAN_AFTER_SENSORS = 3

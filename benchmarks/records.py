@@ -13,7 +13,7 @@ from benchmarks.fields import Instance
 from benchmarks.peers import Tours, installed_peers, longest_tour
 from benchmarks.tables import print_header, print_row
 from uav_mission_planner.planner import solve
-from uav_mission_planner.search.loading import load_kernels
+from uav_mission_planner.search.precompile import load_kernels
 
 OURS = "This planner"
 SEEDS = (1, 2, 3)

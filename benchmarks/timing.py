@@ -15,7 +15,7 @@ from benchmarks.fields import SHAPES, generated
 from benchmarks.tables import print_header, print_row, timed
 from uav_mission_planner import Cancelled, Scenario
 from uav_mission_planner.planner import solve
-from uav_mission_planner.search.loading import load_kernels
+from uav_mission_planner.search.precompile import load_kernels
 
 
 def published() -> None:

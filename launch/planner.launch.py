@@ -2,8 +2,8 @@
 
 from launch import LaunchDescription
 
-from uav_mission_planner.ros.launch_description import describe
-from uav_mission_planner.ros.launching import PLANNER_ARGUMENTS, planner_nodes
+from uav_mission_planner.ros.bringup.launch_arguments import PLANNER_ARGUMENTS, planner_nodes
+from uav_mission_planner.ros.bringup.launch_description import describe
 
 
 def generate_launch_description() -> LaunchDescription:

@@ -5,7 +5,20 @@ from pathlib import Path
 
 import uav_mission_planner
 
-ORDER = ["model", "airspace", "search", "planner", "formats", "views", "fleet", "px4", "ros", "study", "cli"]
+ORDER = [
+    "model",
+    "airspace",
+    "search",
+    "planner",
+    "formats",
+    "views",
+    "fleet",
+    "mission",
+    "px4",
+    "ros",
+    "study",
+    "cli",
+]
 PACKAGE = Path(uav_mission_planner.__file__).parent
 
 

@@ -14,15 +14,12 @@ from uav_mission_planner.model.plan import Plan
 from uav_mission_planner.model.scenario import Scenario
 from uav_mission_planner.search.bound import Bound, lower_bound
 from uav_mission_planner.search.candidate import Candidate, Schedules
-from uav_mission_planner.search.colony import ColonySettings, order_stops
 from uav_mission_planner.search.control import Control
 from uav_mission_planner.search.front import Front
 from uav_mission_planner.search.goal import FASTEST, Goal
 from uav_mission_planner.search.hover_points import with_best_hover_points
-from uav_mission_planner.search.loading import load_kernels, load_placing_kernel
-from uav_mission_planner.search.preparation import prepare
-from uav_mission_planner.search.problem import Problem
-from uav_mission_planner.search.rays import (
+from uav_mission_planner.search.moaco.colony import ColonySettings, order_stops
+from uav_mission_planner.search.moaco.rays import (
     adjust_rays,
     bearings_from,
     capture,
@@ -30,14 +27,18 @@ from uav_mission_planner.search.rays import (
     random_rays,
     spread_bearings,
 )
+from uav_mission_planner.search.moaco.speed_sweep import sweep_speeds
+from uav_mission_planner.search.precompile import load_kernels, load_placing_kernel
+from uav_mission_planner.search.preparation import prepare
+from uav_mission_planner.search.problem import Problem
 from uav_mission_planner.search.refine.budget import Budget
 from uav_mission_planner.search.refine.graph import Graph
 from uav_mission_planner.search.refine.refinery import Refinery, default_steps
-from uav_mission_planner.search.replanning import Replanned, Situation, refitted, without_idle_changes
+from uav_mission_planner.search.replan.situation import Replanned, Situation, refitted, without_idle_changes
+from uav_mission_planner.search.replan.warm_start import Carried, carry_over
 from uav_mission_planner.search.rng import new_stream
 from uav_mission_planner.search.sorties import able_owners, flyable
-from uav_mission_planner.search.speeds import own_speeds, sweep_speeds
-from uav_mission_planner.search.warm_start import Carried, carry_over
+from uav_mission_planner.search.speeds import own_speeds
 
 MOST_SENSORS_UNREFINED = 5000  # the published colony keeps a table of all pairs
 

@@ -7,8 +7,8 @@ import pytest
 
 from uav_mission_planner import load_scenario, save_plan, solve
 from uav_mission_planner.cli.main import main
-from uav_mission_planner.formats.geodesy import to_local
-from uav_mission_planner.formats.zone_files import read_no_fly
+from uav_mission_planner.formats.geo.geodesy import to_local
+from uav_mission_planner.formats.zones.zone_files import read_no_fly
 
 AWKWARD_ID = "=1+<b>&"
 

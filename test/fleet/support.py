@@ -3,9 +3,9 @@
 from uav_mission_planner.fleet.briefing import brief
 from uav_mission_planner.fleet.dispatcher import Dispatcher
 from uav_mission_planner.fleet.orders import orders_of
-from uav_mission_planner.fleet.simulated import SimulatedVehicle
+from uav_mission_planner.fleet.simulated_vehicle import SimulatedVehicle
 from uav_mission_planner.planner import replan
-from uav_mission_planner.search.replanning import Situation
+from uav_mission_planner.search.replan.situation import Situation
 
 
 def planned(scenario, *starts):

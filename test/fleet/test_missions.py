@@ -12,7 +12,7 @@ from test.fleet.support import Simulation, hand_over
 from test.support import random_scenario
 from uav_mission_planner import InputError, Link, Wind
 from uav_mission_planner.fleet.pilot import Mode
-from uav_mission_planner.fleet.tracker import Tracker
+from uav_mission_planner.mission.fleet_state import FleetState
 from uav_mission_planner.planner import replan
 
 ZONE = box(80, 60, 260, 240)
@@ -22,7 +22,7 @@ class Mission(Simulation):
     def __init__(self, scenario):
         super().__init__(scenario)
         self.scenario, self.replans, self.is_asked = scenario, 0, False
-        self.tracker = Tracker(lambda: 5.0, lambda: self.time_s)
+        self.tracker = FleetState(lambda: 5.0, lambda: self.time_s)
         self.tracker.follow(self.plan, self.result)
         self.least_gap_m = self.least_clearance_m = math.inf
         self.on_step, self._absent = self._follow, set()

@@ -3,7 +3,7 @@ import os
 import pytest
 
 from uav_mission_planner import InputError
-from uav_mission_planner.formats.files import write_atomically
+from uav_mission_planner.formats.parsing.files import write_atomically
 
 
 def test_a_failed_write_leaves_the_old_file_and_no_draft(write, monkeypatch):

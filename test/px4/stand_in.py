@@ -13,7 +13,7 @@ import numpy as np
 from pymavlink.dialects.v20 import common as mavlink
 
 from test.px4.stand_in_flight import HOLD, MISSION, Flight, Item
-from uav_mission_planner.formats.geodesy import to_degrees, to_local
+from uav_mission_planner.formats.geo.geodesy import to_degrees, to_local
 
 TICK_S = 0.02
 REQUEST_AGAIN_S, TRANSFER_TIMEOUT_S = 0.04, 1.0

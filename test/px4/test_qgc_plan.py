@@ -9,7 +9,7 @@ from pyproj import Geod
 
 from test.airspace_support import box, circle, x500_scenario
 from uav_mission_planner import InputError, Origin, load_scenario, solve
-from uav_mission_planner.formats.geodesy import to_degrees, to_local
+from uav_mission_planner.formats.geo.geodesy import to_degrees, to_local
 from uav_mission_planner.px4.fence import fence_areas
 from uav_mission_planner.px4.qgc_plan import qgc_files
 

@@ -7,8 +7,8 @@ import pytest
 
 rclpy = pytest.importorskip("rclpy")
 
-from uav_mission_planner.ros.planner_client import PlannerClient  # noqa: E402
-from uav_mission_planner.ros.processes import NodeProcess  # noqa: E402
+from uav_mission_planner.ros.bringup.node_process import NodeProcess  # noqa: E402
+from uav_mission_planner.ros.bringup.planner_client import PlannerClient  # noqa: E402
 
 _numbers = itertools.count()
 
@@ -54,7 +54,7 @@ class System(PlannerClient):
 
 @pytest.fixture(scope="session", autouse=True)
 def ros():
-    from uav_mission_planner.search.loading import load_kernels
+    from uav_mission_planner.search.precompile import load_kernels
 
     load_kernels(True)  # compiled once here, rather than by each node that is stopped too soon to finish
     rclpy.init(signal_handler_options=rclpy.signals.SignalHandlerOptions.NO)

@@ -4,7 +4,7 @@ from sensor_msgs.msg import PointCloud2, PointField
 from std_msgs.msg import Header
 
 from uav_mission_planner import InputError, Sensor
-from uav_mission_planner.ros.cloud import make_cloud, read_cloud
+from uav_mission_planner.ros.messages.sensor_cloud import make_cloud, read_cloud
 
 DATATYPES = {"i1": 1, "u1": 2, "i2": 3, "u2": 4, "i4": 5, "u4": 6, "f4": 7, "f8": 8}
 

@@ -17,10 +17,10 @@ from uav_mission_planner import load_scenario, solve
 from uav_mission_planner.fleet.briefing import brief
 from uav_mission_planner.formats.state_file import load_state
 from uav_mission_planner.planner import replan
-from uav_mission_planner.ros.briefing_message import briefing_message, read_briefing
-from uav_mission_planner.ros.cloud import make_cloud
-from uav_mission_planner.ros.messages import time_message
-from uav_mission_planner.search.replanning import Situation
+from uav_mission_planner.ros.messages.briefing_message import briefing_message, read_briefing
+from uav_mission_planner.ros.messages.plan_messages import time_message
+from uav_mission_planner.ros.messages.sensor_cloud import make_cloud
+from uav_mission_planner.search.replan.situation import Situation
 
 SIMULATOR, BRIDGE = "fleet_simulator", "px4_bridge"
 

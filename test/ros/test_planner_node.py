@@ -13,9 +13,9 @@ from visualization_msgs.msg import MarkerArray
 
 from test.support import random_scenario
 from uav_mission_planner import load_scenario, solve
-from uav_mission_planner.ros.cloud import make_cloud, read_cloud
-from uav_mission_planner.ros.messages import seconds_of
-from uav_mission_planner.ros.planner_settings import SETTINGS
+from uav_mission_planner.ros.messages.plan_messages import seconds_of
+from uav_mission_planner.ros.messages.sensor_cloud import make_cloud, read_cloud
+from uav_mission_planner.ros.planner.planner_settings import SETTINGS
 
 MAP = Header(frame_id="map")
 REPLAN = "mission_planner/replan"

@@ -3,9 +3,9 @@ import itertools
 import numpy as np
 import pytest
 
-from uav_mission_planner.search import colony
-from uav_mission_planner.search.colony import ColonySettings, order_stops
 from uav_mission_planner.search.control import Control
+from uav_mission_planner.search.moaco import colony
+from uav_mission_planner.search.moaco.colony import ColonySettings, order_stops
 from uav_mission_planner.search.rng import new_stream
 
 

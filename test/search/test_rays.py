@@ -3,7 +3,7 @@ import math
 import numpy as np
 import pytest
 
-from uav_mission_planner.search.rays import TURN, adjust_rays, capture, random_rays
+from uav_mission_planner.search.moaco.rays import TURN, adjust_rays, capture, random_rays
 
 
 def test_random_rays_have_gaps_around_an_equal_share():

@@ -10,7 +10,7 @@ from uav_mission_planner import InputError, Link, Position, Uav, Wind, solve
 from uav_mission_planner.airspace.checker import violations
 from uav_mission_planner.model.start import Start
 from uav_mission_planner.planner import replan
-from uav_mission_planner.search.replanning import Situation
+from uav_mission_planner.search.replan.situation import Situation
 
 
 def planned(scenario, *starts, routes=(), **options):

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from uav_mission_planner.formats.airframe_file import load_airframe, save_airframe
-from uav_mission_planner.formats.files import check_output
+from uav_mission_planner.formats.parsing.files import check_output
 from uav_mission_planner.formats.power_table import read_power_table
 from uav_mission_planner.model.airframe import Airframe
 from uav_mission_planner.model.errors import InputError

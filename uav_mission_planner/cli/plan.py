@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING, Any
 
 from uav_mission_planner.cli.progress import progress_bar
 from uav_mission_planner.formats.bundled import bundled_names
-from uav_mission_planner.formats.files import check_output
+from uav_mission_planner.formats.parsing.files import check_output
 from uav_mission_planner.formats.plan_file import load_plan, save_plan
-from uav_mission_planner.formats.reading import OPTION_HELP, parse_columns, parse_pair
 from uav_mission_planner.formats.scenario_file import load_scenario
+from uav_mission_planner.formats.sensors.read_options import OPTION_HELP, parse_columns, parse_pair
 from uav_mission_planner.model.choice import check_choice
 from uav_mission_planner.model.errors import InputError
 from uav_mission_planner.model.scenario import Scenario

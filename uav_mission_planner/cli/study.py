@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from uav_mission_planner.cli.progress import progress_bar
-from uav_mission_planner.formats.files import make_folder, write_atomically
+from uav_mission_planner.formats.parsing.files import make_folder, write_atomically
 from uav_mission_planner.model.errors import InputError
 from uav_mission_planner.study import cases
 

@@ -7,9 +7,9 @@ from pathlib import Path
 import yaml
 
 from uav_mission_planner.formats.bundled import find_file
-from uav_mission_planner.formats.files import write_atomically
-from uav_mission_planner.formats.values import Section, check_version
-from uav_mission_planner.formats.yaml_file import read_yaml
+from uav_mission_planner.formats.parsing.checked_mapping import Section, check_version
+from uav_mission_planner.formats.parsing.files import write_atomically
+from uav_mission_planner.formats.parsing.yaml_file import read_yaml
 from uav_mission_planner.model.airframe import TEXT_FIELDS, Airframe
 from uav_mission_planner.model.errors import located
 

@@ -3,7 +3,7 @@
 from os import PathLike
 from pathlib import Path
 
-from uav_mission_planner.formats.records import load_record, save_record
+from uav_mission_planner.formats.parsing.dataclass_json import load_record, save_record
 from uav_mission_planner.model.errors import InputError
 from uav_mission_planner.model.plan import Plan
 

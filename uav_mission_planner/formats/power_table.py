@@ -5,9 +5,9 @@ from pathlib import Path
 
 import numpy as np
 
-from uav_mission_planner.formats.delimited import read_delimited
-from uav_mission_planner.formats.files import read_text
-from uav_mission_planner.formats.typed_numbers import decimal_mark, read_number
+from uav_mission_planner.formats.parsing.delimited import read_delimited
+from uav_mission_planner.formats.parsing.files import read_text
+from uav_mission_planner.formats.parsing.typed_numbers import decimal_mark, read_number
 from uav_mission_planner.model.arrays import Floats
 from uav_mission_planner.model.errors import InputError, check_number, check_positive, located
 

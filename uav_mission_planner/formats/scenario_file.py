@@ -7,17 +7,17 @@ from pathlib import Path
 
 from uav_mission_planner.formats.airframe_file import load_airframe
 from uav_mission_planner.formats.bundled import find_file
-from uav_mission_planner.formats.placing import frame, placed_sensors
+from uav_mission_planner.formats.parsing.checked_mapping import Section, check_version
+from uav_mission_planner.formats.parsing.yaml_file import read_yaml
 from uav_mission_planner.formats.scenario_sections import (
     read_fleet,
     read_numbers,
     read_sensors,
     read_zone,
 )
-from uav_mission_planner.formats.sensor_files import SensorList
-from uav_mission_planner.formats.values import Section, check_version
-from uav_mission_planner.formats.yaml_file import read_yaml
-from uav_mission_planner.formats.zone_files import read_geofence, read_no_fly
+from uav_mission_planner.formats.sensors.local_frame import frame, placed_sensors
+from uav_mission_planner.formats.sensors.sensor_files import SensorList
+from uav_mission_planner.formats.zones.zone_files import read_geofence, read_no_fly
 from uav_mission_planner.model.airframe import Airframe
 from uav_mission_planner.model.errors import located
 from uav_mission_planner.model.scenario import (

@@ -7,11 +7,12 @@ from typing import Any, TypeVar
 
 from uav_mission_planner.formats.airframe_file import DEFAULT_AIRFRAME, read_airframe
 from uav_mission_planner.formats.bundled import find_file
-from uav_mission_planner.formats.geodesy import to_local
-from uav_mission_planner.formats.limits import check_limit
-from uav_mission_planner.formats.reading import ROLES, ReadingOptions, SensorEntry
-from uav_mission_planner.formats.sensor_files import SensorList, read_sensor_file
-from uav_mission_planner.formats.values import Section
+from uav_mission_planner.formats.geo.geodesy import to_local
+from uav_mission_planner.formats.parsing.checked_mapping import Section
+from uav_mission_planner.formats.parsing.limits import check_limit
+from uav_mission_planner.formats.sensors.read_options import ROLES, ReadingOptions
+from uav_mission_planner.formats.sensors.sensor_entry import SensorEntry
+from uav_mission_planner.formats.sensors.sensor_files import SensorList, read_sensor_file
 from uav_mission_planner.model.airframe import Airframe
 from uav_mission_planner.model.errors import InputError, located
 from uav_mission_planner.model.scenario import (

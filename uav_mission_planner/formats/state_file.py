@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-from uav_mission_planner.formats.records import load_record, save_record
+from uav_mission_planner.formats.parsing.dataclass_json import load_record, save_record
 from uav_mission_planner.model.scenario import Position, Sensor
 
 VERSION = 1

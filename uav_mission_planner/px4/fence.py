@@ -6,7 +6,7 @@ from typing import NamedTuple
 import shapely
 
 from uav_mission_planner.airspace.shapes import area_of
-from uav_mission_planner.formats.geodesy import radii_of_curvature_m, to_degrees
+from uav_mission_planner.formats.geo.geodesy import radii_of_curvature_m, to_degrees
 from uav_mission_planner.model.plan import Plan
 from uav_mission_planner.model.scenario import Origin, Scenario
 from uav_mission_planner.model.zone import Circle

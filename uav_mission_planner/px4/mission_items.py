@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from enum import IntEnum
 from typing import NamedTuple
 
-from uav_mission_planner.formats.geodesy import to_degrees
+from uav_mission_planner.formats.geo.geodesy import to_degrees
 from uav_mission_planner.model.plan import Waypoint
 from uav_mission_planner.model.scenario import Origin
 

@@ -6,7 +6,7 @@ import re
 from collections.abc import Sequence
 from typing import Any
 
-from uav_mission_planner.formats.geodesy import origin_of
+from uav_mission_planner.formats.geo.geodesy import origin_of
 from uav_mission_planner.model.errors import InputError
 from uav_mission_planner.model.plan import Plan, UavPlan
 from uav_mission_planner.px4.fence import FenceArea, fence_areas

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from uav_mission_planner.airspace.region import Region
 from uav_mission_planner.airspace.stations import assign_stations
-from uav_mission_planner.formats.geodesy import to_degrees
+from uav_mission_planner.formats.geo.geodesy import to_degrees
 from uav_mission_planner.model.errors import InputError
 from uav_mission_planner.model.scenario import Origin, Scenario
 

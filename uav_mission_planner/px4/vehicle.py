@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from uav_mission_planner.fleet.vehicle import LEAST_HEIGHT_M, Telemetry
-from uav_mission_planner.formats.geodesy import to_local
+from uav_mission_planner.formats.geo.geodesy import to_local
 from uav_mission_planner.model.flight import Station
 from uav_mission_planner.model.plan import Waypoint
 from uav_mission_planner.model.scenario import Origin, Scenario

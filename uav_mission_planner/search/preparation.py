@@ -17,7 +17,7 @@ from uav_mission_planner.model.plan import Unserved
 from uav_mission_planner.model.scenario import MAX_SENSORS, Position, Scenario
 from uav_mission_planner.model.start import Start
 from uav_mission_planner.search.problem import Problem
-from uav_mission_planner.search.underway import settled_fleet, without_stranded
+from uav_mission_planner.search.replan.fleet_starts import settled_fleet, without_stranded
 
 MOST_PARTS = 100  # of one sensor's demand
 SHARING_RATIO = 0.5  # parts are cut to fit every UAV that can stay this share of the longest stay

@@ -8,17 +8,7 @@ from uav_mission_planner.model.arrays import Floats
 from uav_mission_planner.search.candidate import Candidate, Schedules
 from uav_mission_planner.search.route_cost import ROUNDING
 
-SWEEP_STEPS = 100
 FRONT_STEPS = 100
-
-
-def sweep_speeds(candidate: Candidate) -> Schedules:
-    """The paper's third stage: equal steps up to the top speed, one speed for all UAVs that can fly it."""
-    top_speeds_mps = np.array([cost.model.top_speed_mps for cost in candidate.costs])
-    steps_mps = np.arange(1, SWEEP_STEPS + 1) * top_speeds_mps.max() / SWEEP_STEPS
-    schedules = candidate.flown_at(candidate.thinned(np.minimum(steps_mps[:, None], top_speeds_mps)))
-    # A battery may allow no step at all, but always the thriftiest speeds.
-    return schedules if len(schedules.candidates) else by_deadlines(candidate, np.array([np.inf]))
 
 
 def by_deadlines(candidate: Candidate, deadlines_s: Floats) -> Schedules:

@@ -11,7 +11,7 @@ from uav_mission_planner.planner import MOST_SENSORS_UNREFINED, check_options, s
 from uav_mission_planner.search.bound import lower_bound
 from uav_mission_planner.search.control import Control
 from uav_mission_planner.search.front import Front
-from uav_mission_planner.search.loading import load_kernels
+from uav_mission_planner.search.precompile import load_kernels
 from uav_mission_planner.search.preparation import prepare
 from uav_mission_planner.study.cases import KMEANS, MOPSO
 from uav_mission_planner.study.rivals.kmeans import moaco_kmeans

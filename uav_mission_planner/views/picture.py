@@ -13,7 +13,7 @@ from shapely.geometry.polygon import orient
 from shapely.plotting import patch_from_polygon
 
 from uav_mission_planner.airspace.shapes import area_of
-from uav_mission_planner.formats.files import check_writable, write_atomically
+from uav_mission_planner.formats.parsing.files import check_writable, write_atomically
 from uav_mission_planner.model.errors import InputError
 from uav_mission_planner.views.scene import FENCE, WARNING, ZONE, Scene, field_square, sensor_sizes
 

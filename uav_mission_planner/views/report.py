@@ -13,7 +13,7 @@ import shapely
 from matplotlib.colors import to_hex
 
 from uav_mission_planner.airspace.shapes import area_of
-from uav_mission_planner.formats.files import write_atomically
+from uav_mission_planner.formats.parsing.files import write_atomically
 from uav_mission_planner.model.choice import point_for
 from uav_mission_planner.model.plan import Plan
 from uav_mission_planner.model.scenario import Scenario

@@ -7,7 +7,7 @@ import numpy as np
 from uav_mission_planner.model.jit import inlined, kernel
 from uav_mission_planner.search.refine.cuts import hand_over, move_segments_at
 from uav_mission_planner.search.refine.edits import attach, join, note_sortie, settle, start_of, stop_count
-from uav_mission_planner.search.refine.loads import float_cap, keep_if_best
+from uav_mission_planner.search.refine.objective import float_cap, keep_if_best
 from uav_mission_planner.search.refine.pricing import Pricing, address_of
 from uav_mission_planner.search.refine.ruin import ruin_and_recreate
 from uav_mission_planner.search.refine.segments import sum_prefixes

@@ -4,7 +4,7 @@ import math
 
 from uav_mission_planner.model.jit import compiled, inlined
 from uav_mission_planner.search.refine.legs import leg_cost
-from uav_mission_planner.search.refine.loads import measure, score
+from uav_mission_planner.search.refine.objective import measure, score
 from uav_mission_planner.search.refine.state import OUT, State
 from uav_mission_planner.search.rng import uniform
 

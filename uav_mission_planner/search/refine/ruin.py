@@ -14,7 +14,7 @@ from uav_mission_planner.search.refine.edits import (
     stop_count,
 )
 from uav_mission_planner.search.refine.legs import leg_s, straight_m
-from uav_mission_planner.search.refine.loads import measure, score, score_with
+from uav_mission_planner.search.refine.objective import measure, score, score_with
 from uav_mission_planner.search.refine.state import OUT, State
 from uav_mission_planner.search.rng import below, uniform
 

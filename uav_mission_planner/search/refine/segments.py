@@ -9,7 +9,7 @@ from numba import int64
 from uav_mission_planner.model.jit import compiled, inlined
 from uav_mission_planner.search.refine.edits import attach, detach, join, note_sortie, settle, start_of
 from uav_mission_planner.search.refine.legs import leg_s
-from uav_mission_planner.search.refine.loads import (
+from uav_mission_planner.search.refine.objective import (
     kept_score,
     measure,
     restore_sortie,

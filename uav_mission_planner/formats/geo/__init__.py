@@ -1,0 +1,1 @@
+"""Between places on Earth and the local plane."""

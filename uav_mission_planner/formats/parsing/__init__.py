@@ -1,0 +1,1 @@
+"""Bytes to text, tables and trees, within the limits."""

@@ -1,0 +1,94 @@
+"""Text tables: finding the header among titles and comments, and the separator."""
+
+import csv
+import io
+import re
+from collections.abc import Callable, Iterator, Sequence
+from itertools import chain, islice
+
+from uav_mission_planner.formats.parsing.grid import Cell, Grid, Row
+from uav_mission_planner.model.errors import InputError
+
+SPACE, SPACES = " ", "  "
+SEPARATORS = ("\t", ";", ",", "|", SPACES, SPACE)  # a rarer one that fits is likelier to be meant
+LINES_SEARCHED, ROWS_JUDGED, LONGEST_LINE = 200, 5, 100_000
+_COMMENT = re.compile(r'[\s"]*(#|//|%)')
+_WORD = re.compile(r'"([^"]*)"|(\S+(?: [(\[][^)\]]*[)\]])?)')  # a unit in brackets belongs to its heading
+
+KeyColumns = Callable[[Sequence[str]], Sequence[int]]
+
+
+def read_delimited(text: str, key_columns: KeyColumns) -> Grid:
+    """`key_columns` gives the columns that must hold numbers, or none for a line that is not a header."""
+    source = io.StringIO(text, newline="")
+    lines = list(islice(source, LINES_SEARCHED))
+    if any(len(line) > LONGEST_LINE for line in lines):
+        raise InputError(f"has a line of more than {LONGEST_LINE:,} characters, which is the limit")
+    filled = [number for number, line in enumerate(lines) if line.strip(' \t\r\n,;"')]
+    if not filled:
+        raise InputError("is empty; it needs at least a header")
+    plain = [number for number in filled if not _COMMENT.match(lines[number])] or filled
+    fits = []
+    for number in filled:
+        following = [lines[each] for each in plain if each > number][:ROWS_JUDGED]
+        for separator in SEPARATORS:
+            header = _header(lines[number], separator)
+            keys = key_columns(header)
+            earlier = (_cells(lines[each], separator) for each in plain if each < number)
+            if keys and not any(has_numbers(row, keys) for row in earlier):  # which would be lost as titles
+                rows = [_cells(line, separator) for line in following]
+                share = sum(has_numbers(row, keys) for row in rows) / max(len(rows), 1)
+                is_heading = not has_numbers(header, keys)
+                fits.append(
+                    ((share > 0, is_heading, number in plain, share, number * is_heading), number, separator)
+                )
+    if fits:
+        _, start, separator = max(fits, key=lambda fit: fit[0])
+    else:
+        start, separator = plain[0], max(SEPARATORS[:4], key=lines[plain[0]].count)
+    header = _header(lines[start], separator)
+    if fits and has_numbers(
+        header, key_columns(header)
+    ):  # columns were given by number, and there is no header
+        header, start = [f"column {number}" for number in range(1, len(header) + 1)], start - 1
+    return Grid(header, _rows(chain(lines[start + 1 :], source), start + 1, separator), separator)
+
+
+def has_numbers(cells: Sequence[Cell], columns: Sequence[int]) -> bool:
+    return all(
+        index < len(cells) and re.match(r"(?i)[-+−–\s.,]*([NSEW] ?)?\d", str(cells[index]))
+        for index in columns
+    )
+
+
+def _header(line: str, separator: str) -> list[str]:
+    return _cells(re.sub(r"^\s*(#|//|%)+ *(?=[\w\"])", "", line), separator)
+
+
+def _cells(line: str, separator: str) -> list[str]:
+    if separator == SPACE:
+        return [quoted or word for quoted, word in _WORD.findall(line)]
+    if separator == SPACES:
+        return [cell.strip('"') for cell in re.split(r"\s{2,}|\t", line.strip())]
+    return [cell.strip() for cell in next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])]
+
+
+def _rows(lines: Iterator[str], lines_before: int, separator: str) -> Iterator[Row]:
+    # A comment may hold anything, such as one quotation mark. Without a space after it, # may start an id.
+    lines = ("" if re.match(r"\s*(# |#\s*$|// |% )", line) else line for line in lines)
+    if separator in (SPACE, SPACES):
+        for number, line in enumerate(lines, lines_before + 1):
+            yield f"line {number}", [*_cells(line, separator)]
+        return
+    reader = csv.reader(
+        (line.rstrip(" \r\n") + "\n" for line in lines), delimiter=separator, skipinitialspace=True
+    )
+    try:
+        last_line = 0
+        for cells in reader:
+            if reader.line_num > last_line + 1 and cells[-1].endswith("\n") and separator in cells[-1]:
+                raise InputError(f"line {lines_before + last_line + 1}: a quotation mark is never closed")
+            yield f"line {lines_before + last_line + 1}", [cell.strip() for cell in cells]
+            last_line = reader.line_num
+    except csv.Error as error:
+        raise InputError(f"line {lines_before + reader.line_num}: not a valid table: {error}") from None

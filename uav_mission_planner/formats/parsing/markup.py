@@ -1,0 +1,83 @@
+"""JSON, XML and zip archives, within the limits."""
+
+import io
+import json
+import logging
+import re
+import zipfile
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+from xml.etree.ElementTree import Element, ParseError
+
+import numpy as np
+from defusedxml import DefusedXmlException, ElementTree
+
+from uav_mission_planner.formats.parsing.limits import (
+    MAX_ELEMENTS,
+    MAX_FILE_BYTES,
+    MAX_NESTING,
+    check_limit,
+    check_size,
+)
+from uav_mission_planner.formats.parsing.text import decode
+from uav_mission_planner.model.errors import InputError
+
+ZIP_MARK = b"PK\x03\x04"
+_JSON_STRING = re.compile(r'"[^"\\]*(?:\\.[^"\\]*)*"?')
+
+_log = logging.getLogger(__name__)
+
+
+def parse_json(text: str, most_elements: int = MAX_ELEMENTS) -> Any:
+    marks = np.frombuffer(_JSON_STRING.sub("", text).encode(errors="replace"), np.uint8) | 0x20  # [ becomes {
+    opens = marks[(marks == ord("{")) | (marks == ord("}"))] == ord("{")
+    check_limit(
+        int(np.cumsum(np.where(opens[: 2 * most_elements + 2], 1, -1)).max(initial=0)),
+        MAX_NESTING,
+        "levels of nesting",
+    )
+    check_limit(int(opens.sum()), most_elements, "lists and objects")
+    try:
+        return json.loads(text)
+    except ValueError as error:
+        raise InputError(f"not valid JSON: {error}") from None
+
+
+def parse_xml(content: bytes, kind: str = "XML") -> Element:
+    """Entities are refused. A KMZ archive stands for its main document."""
+    if content.startswith(ZIP_MARK):
+        with archive(content) as files:
+            names = [
+                name for name in files.namelist() if name.lower().endswith(".kml") and "__MACOSX" not in name
+            ]
+            if not names:
+                raise InputError("is an archive without a KML file")
+            content = files.read("doc.kml" if "doc.kml" in names else names[0])
+    # expat knows few encodings, and an editor may have saved the file in another than it declares.
+    declared = re.match(rb"""\s*<\?xml[^>]*encoding=["']((?!utf)[\w-]+)""", content, re.IGNORECASE)
+    text, guessed = decode(content, declared[1].decode() if declared else None)
+    if guessed:
+        _log.warning("the %s file is not in the encoding that it declares, and is taken as %s", kind, guessed)
+    check_limit(text.count("<") - text.count("</"), MAX_ELEMENTS, "elements")
+    try:
+        depth, events = 0, ElementTree.iterparse(io.StringIO(text.lstrip()), ("start", "end"))
+        for event, element in events:  # noqa: B007
+            depth += 1 if event == "start" else -1
+            check_limit(depth, MAX_NESTING, "levels of nesting")
+    except (ParseError, DefusedXmlException) as error:
+        raise InputError(f"not valid {kind}: {error}") from None
+    root: Element = element
+    return root
+
+
+@contextmanager
+def archive(content: bytes) -> Iterator[zipfile.ZipFile]:
+    """zipfile stops at the sizes that an archive declares, so those can be trusted."""
+    try:
+        with zipfile.ZipFile(io.BytesIO(content)) as files:
+            check_size(sum(each.file_size for each in files.infolist()), MAX_FILE_BYTES, "unpacked, is")
+            yield files
+    except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError) as error:
+        raise InputError(f"is a damaged or encrypted archive: {error}") from None

@@ -1,0 +1,1 @@
+"""Sensor files of every format."""

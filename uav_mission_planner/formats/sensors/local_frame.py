@@ -1,0 +1,104 @@
+"""Putting a file's sensors on the local plane: the origin, the base, and the signs of a misreading."""
+
+import logging
+from collections.abc import Sequence
+
+import numpy as np
+
+from uav_mission_planner.formats.geo.geodesy import middle_of, to_local, to_local_m
+from uav_mission_planner.formats.parsing.checked_mapping import Section
+from uav_mission_planner.formats.scenario_sections import POSITION_KEYS, coordinates, read_origin, read_place
+from uav_mission_planner.formats.sensors.sensor_entry import SensorEntry
+from uav_mission_planner.formats.sensors.sensor_files import SensorList
+from uav_mission_planner.model.arrays import Floats
+from uav_mission_planner.model.errors import InputError, check_number, located
+from uav_mission_planner.model.scenario import MAX_DISTANCE_M, Origin, Position, Sensor
+
+DEFAULT_DEMAND_MBIT = 100.0
+
+_log = logging.getLogger(__name__)
+
+
+def frame(
+    top: Section, field: SensorList, base: tuple[float, float] | None
+) -> tuple[Origin | None, Position]:
+    """The origin and the base. A geographic field with no origin of its own has it at the base."""
+    origin, entries = read_origin(top), field.entries
+    places = [(entry.north, entry.east) for entry in entries if entry.is_geographic]
+    if base is None and "base" not in top and (depot := field.depot) is not None:
+        base = (depot.north, depot.east) if depot.is_geographic else (depot.east, depot.north)
+    if base is not None:
+        if not places:
+            return origin, Position(*base)
+        if field.system is not None and max(map(abs, base)) > 180:
+            lons, lats, _ = field.system.degrees(*base)
+            base = (float(lats[0]), float(lons[0]))
+        with located("the base"):
+            origin = origin or Origin(*base)
+            return origin, to_local(origin, *base)
+    if "base" in top:
+        if origin is None and len(places) == len(entries):
+            with located("base"):
+                east, north, is_geographic = coordinates(Section(top["base"], POSITION_KEYS))
+                origin = Origin(north, east) if is_geographic else None
+        return origin, read_place(top, "base", origin) or Position()
+    if origin is None and places and len(places) == len(entries):
+        origin = middle_of(places)
+        _log.warning("no base is given, so it is the field's centre: %.6f, %.6f", origin.lat, origin.lon)
+    return origin, Position()
+
+
+def placed_sensors(
+    entries: Sequence[SensorEntry], origin: Origin | None, base: Position, default_mbit: float | None
+) -> list[Sensor]:
+    if default_mbit is None:
+        default_mbit = DEFAULT_DEMAND_MBIT
+        if any(entry.demand_mbit is None for entry in entries):
+            _log.warning(
+                "sensors without a demand have %g Mbit each; --default-demand sets that", default_mbit
+            )
+    check_number("the default demand", default_mbit, 0)
+    places_m = np.array([(entry.east, entry.north) for entry in entries], dtype=float).reshape(-1, 2)
+    is_geographic = np.array([entry.is_geographic for entry in entries], dtype=bool)
+    if is_geographic.any():
+        with located(f"sensor '{entries[int(np.argmax(is_geographic))].id}'"):
+            places_m[is_geographic] = to_local_m(origin, places_m[is_geographic])
+    if np.isfinite(places_m).all() and not _is_near(places_m, base).all():
+        _explain_distance(entries, places_m, origin, base)
+    return [
+        Sensor(entry.id, x, y, default_mbit if entry.demand_mbit is None else entry.demand_mbit)
+        for entry, (x, y) in zip(entries, places_m.tolist(), strict=True)
+    ]
+
+
+def _is_near(places_m: Floats, base: Position) -> np.ndarray:
+    return np.asarray(np.hypot(*(places_m - (base.x, base.y)).T) <= MAX_DISTANCE_M)
+
+
+def _explain_distance(
+    entries: Sequence[SensorEntry], places_m: Floats, origin: Origin | None, base: Position
+) -> None:
+    """Raises if there is a likelier cause than that one sensor is too far off."""
+    is_near, limit = _is_near(places_m, base), f"the limit is {MAX_DISTANCE_M / 1000:g} km from the base"
+    far = entries[int(np.argmin(is_near))]
+    with located(f"{far.place}: sensor '{far.id}'".lstrip(": ")):
+        is_swappable = far.is_geographic and abs(far.east) <= 90
+        if is_swappable and _is_near(to_local_m(origin, np.array([(far.north, far.east)])), base)[0]:
+            raise InputError(
+                "latitude and longitude look swapped, as it is near the base only the other way round; "
+                "name the columns with --columns lat=NAME,lon=NAME, or give --base as latitude,longitude"
+            )
+        extent_m = float(np.ptp(places_m, axis=0).max())
+        if not far.is_geographic and not is_near.any() and extent_m <= 2 * MAX_DISTANCE_M:
+            raise InputError(
+                f"x {far.east:.10g} and y {far.north:.10g} look like projected coordinates, and {limit}; "
+                "give their system with --crs EPSG:N, or a --base among them"
+            )
+    if extent_m > 2 * MAX_DISTANCE_M:
+        raise InputError(
+            f"the sensors extend over {extent_m / 1000:.0f} km, and {limit}; plan "
+            "each site from a file of its own, "
+            f"or correct a wrong position: the first that is too far is sensor '{far.id}'"
+            + f", {far.place}"
+            * bool(far.place)
+        )

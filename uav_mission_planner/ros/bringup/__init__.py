@@ -1,0 +1,1 @@
+"""Starting and driving nodes: launch files, the demo and the sensor publisher."""

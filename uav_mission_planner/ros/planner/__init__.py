@@ -1,0 +1,1 @@
+"""The `mission_planner` node."""

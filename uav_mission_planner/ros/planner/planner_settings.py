@@ -1,0 +1,117 @@
+"""The planner's parameters and the scenario they describe. A change is checked first, then applied."""
+
+from collections.abc import Callable
+from typing import Any
+
+from rcl_interfaces.msg import SetParametersResult
+from rclpy.node import Node
+from rclpy.parameter import Parameter
+
+from uav_mission_planner.formats.scenario_file import load_scenario, override_fleet
+from uav_mission_planner.model.choice import DEFAULT_TIME_WEIGHT
+from uav_mission_planner.model.errors import InputError
+from uav_mission_planner.model.scenario import DEFAULT_UAVS, MAX_UAVS, Scenario
+from uav_mission_planner.ros.planner.plan_publishers import check_topic_names
+from uav_mission_planner.ros.plumbing.diagnostics import Diagnostics
+from uav_mission_planner.ros.plumbing.parameters import MAX_SEED, Setting, given_at_start
+
+SETTINGS = {
+    setting.name: setting
+    for setting in (
+        Setting("scenario", "", "A scenario, a sensor file or an example's name; empty to wait for sensors"),
+        Setting("num_uavs", DEFAULT_UAVS, "The fleet's size; follows the scenario until set", (1, MAX_UAVS)),
+        Setting("airframe", "", "A preset or an airframe file for every UAV; empty for the scenario's"),
+        Setting("time_weight", DEFAULT_TIME_WEIGHT, "From 0, the thriftiest plan, to 1, the fastest", (0, 1)),
+        Setting("frame_id", "map", "The east-north-up frame of all inputs and outputs"),
+        Setting("seed", 0, "The same seed gives the same plan", (0, MAX_SEED)),
+        Setting(
+            "time_limit_s", 0.0, "How long a search takes; 0 for a counted, repeatable effort", (0, 86400)
+        ),
+        Setting("refine", True, "False runs MOACO-ACM exactly as published"),
+        Setting("auto_replan", True, "Plan whenever an input changes; if false, only on ~/replan"),
+        Setting(
+            "silence_s", 5.0, "A UAV whose odometry stops for this long is taken to be lost", (0.1, 86400)
+        ),
+        Setting("clicked_demand_mbit", 100.0, "The demand of a sensor added by clicked_point", (0, 1e9)),
+        Setting(
+            "state_file",
+            "",
+            "Where the field and progress are kept across restarts; empty for nowhere",
+            read_only=True,
+        ),
+    )
+}
+
+
+class PlannerSettings:
+    """`on_change` is told whether the scenario was read anew."""
+
+    def __init__(self, node: Node, diagnostics: Diagnostics, on_change: Callable[[bool], None]) -> None:
+        self._node, self._diagnostics, self._on_change = node, diagnostics, on_change
+        self._given: dict[str, Any] = {}
+        self._as_read = self.scenario = load_scenario(None)
+        self._is_mirroring = False
+        # Planning on a default in place of a refused value could send UAVs where they must not go.
+        self.refused_at_start: dict[str, str] = {}
+        for name, value in given_at_start(node, SETTINGS.values()).items():
+            try:
+                self._given, self._as_read, self.scenario = self._checked({name: value})
+            except InputError as error:
+                self.refused_at_start[name] = str(error)
+                diagnostics.fail(f"parameter {name}", error)
+        for name, setting in SETTINGS.items():
+            setting.declare(node, self[name])
+        self._proposal: tuple[dict[str, Any], Scenario, Scenario] | None = None
+        self._refusal = ""
+        node.add_pre_set_parameters_callback(self._check)
+        node.add_on_set_parameters_callback(self._decide)
+        node.add_post_set_parameters_callback(self._apply)
+
+    def __getitem__(self, name: str) -> Any:
+        if name == "num_uavs":
+            return len(self.scenario.fleet)
+        return self._given.get(name, SETTINGS[name].default)
+
+    def _checked(self, changes: dict[str, Any]) -> tuple[dict[str, Any], Scenario, Scenario]:
+        given = self._given | {name: SETTINGS[name].checked(value) for name, value in changes.items()}
+        if given.get("frame_id") == "":
+            raise InputError("frame_id must not be empty")
+        if not changes.keys() & {"scenario", "num_uavs", "airframe"}:
+            return given, self._as_read, self.scenario
+        as_read = load_scenario(given["scenario"] or None) if "scenario" in changes else self._as_read
+        scenario = override_fleet(as_read, given.get("num_uavs"), given.get("airframe") or None)
+        check_topic_names(scenario.fleet)
+        return given, as_read, scenario
+
+    def _check(self, parameters: list[Parameter]) -> list[Parameter]:
+        """Runs before rclpy's own checks of type and range, whose refusals a node never hears of."""
+        changes = {each.name: each.value for each in parameters if each.name in SETTINGS}
+        self._proposal, self._refusal = None, ""
+        if self._is_mirroring or not changes:
+            return parameters
+        try:
+            self._proposal = self._checked(changes)
+        except InputError as error:
+            self._refusal = str(error)
+            self._diagnostics.fail("parameters", error)
+            # The values in force pass rclpy's checks, so the caller gets this reason and not rclpy's.
+            return [Parameter(name, value=self[name]) for name in changes]
+        given = self._proposal[0]
+        return [Parameter(each.name, value=given.get(each.name, each.value)) for each in parameters]
+
+    def _decide(self, _: list[Parameter]) -> SetParametersResult:
+        return SetParametersResult(successful=not self._refusal, reason=self._refusal)
+
+    def _apply(self, parameters: list[Parameter]) -> None:
+        if self._proposal is None:
+            return
+        self._given, self._as_read, self.scenario = self._proposal
+        names = [parameter.name for parameter in parameters]
+        for name in names:
+            self.refused_at_start.pop(name, None)
+        self._diagnostics.clear("parameters", *(f"parameter {name}" for name in names))
+        if self._node.get_parameter("num_uavs").value != self["num_uavs"]:
+            self._is_mirroring = True
+            self._node.set_parameters([Parameter("num_uavs", value=self["num_uavs"])])
+            self._is_mirroring = False
+        self._on_change("scenario" in names)

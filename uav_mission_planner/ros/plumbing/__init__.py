@@ -1,0 +1,1 @@
+"""What every node needs: QoS, parameters, diagnostics and a main loop."""

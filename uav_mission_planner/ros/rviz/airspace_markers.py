@@ -1,0 +1,61 @@
+"""Zones, the fence, the wind, links and unserved sensors as RViz markers."""
+
+import numpy as np
+import shapely
+
+from uav_mission_planner.airspace.shapes import area_of
+from uav_mission_planner.model.arrays import Floats
+from uav_mission_planner.ros.rviz.marker_sheet import GREY, INK, MarkerSheet
+from uav_mission_planner.ros.rviz.view_layout import NORTH, TEXT_HEIGHT, ViewLayout
+from uav_mission_planner.views.scene import FENCE, WARNING, ZONE, Scene
+
+
+def draw_airspace(sheet: MarkerSheet, layout: ViewLayout, scene: Scene) -> None:
+    scenario, span_m = scene.scenario, layout.span_m
+    # Cut to the field's square, so that a large zone does not lie under the labels and the chart.
+    square = shapely.box(*layout.at(-NORTH, -NORTH)[:2], *layout.at(NORTH, NORTH)[:2])
+    if scenario.no_fly:
+        zones = shapely.union_all([area_of(zone).buffer(1e-3) for zone in scenario.no_fly]).intersection(
+            square
+        )
+        sheet.triangles("zones", _at_height(_triangles(zones), -0.01 * span_m), ZONE)
+    if scenario.geofence is not None:
+        outline = area_of(scenario.geofence, is_fence=True).boundary.intersection(square)
+        for line in shapely.get_parts(outline):
+            sheet.line("geofence", _at_height(shapely.get_coordinates(line), 0.0), 0.003 * span_m, FENCE)
+    if links_m := scene.links_m():
+        starts_m, ends_m = (_at_height(np.array(links_m)[:, end], 0.0) for end in (0, 1))
+        sheet.strokes("links", starts_m, ends_m, 0.002 * span_m, GREY)
+    if scene.unserved:
+        places_m = _at_height(scene.unserved_m(), scenario.altitude_m)
+        for arm_m in 0.02 * span_m * np.array([(1, 1, 0), (1, -1, 0)]):
+            sheet.strokes("unserved", places_m - arm_m, places_m + arm_m, 0.006 * span_m, WARNING)
+        label = f"x: {len(scene.unserved)} unserved"
+        sheet.text("unserved", layout.at(0.35, 0.02 - NORTH), label, TEXT_HEIGHT * span_m, WARNING)
+    if scenario.wind.speed_mps > 0:
+        downwind = np.array([scenario.wind.velocity_mps]) / scenario.wind.speed_mps
+        middle_m, half_m = layout.at(-0.5, NORTH - 0.04)[None], _at_height(0.025 * span_m * downwind, 0.0)
+        sheet.strokes("wind", middle_m - half_m, middle_m + half_m, 0.006 * span_m, INK)
+        sheet.arrowheads("wind", middle_m + half_m, downwind, 0.014 * span_m, INK)
+        sheet.text("wind", layout.at(-0.24, NORTH - 0.04), scene.wind_label, TEXT_HEIGHT * span_m)
+
+
+def _at_height(points_m: Floats, z_m: float) -> Floats:
+    return np.pad(points_m.reshape(-1, 2), ((0, 0), (0, 1)), constant_values=z_m)
+
+
+def _triangles(area: shapely.Geometry) -> Floats:
+    """Corners, three by three and anticlockwise. shapely 2.0 cannot triangulate a polygon with its edges.
+
+    So it is cut into strips at its corners' heights: the pieces are convex, and each is a fan.
+    """
+    corners_m = [np.empty((0, 2))]
+    for part in shapely.get_parts(area):
+        west_m, _, east_m, _ = part.bounds
+        heights_m = np.unique(shapely.get_coordinates(part)[:, 1])
+        strips = shapely.intersection(part, shapely.box(west_m, heights_m[:-1], east_m, heights_m[1:]))
+        pieces = shapely.get_parts(strips)
+        for piece in pieces[shapely.area(pieces) > 0]:
+            ring_m = np.array(piece.exterior.coords)[:: 1 if piece.exterior.is_ccw else -1][:-1]
+            corners_m += [ring_m[[0, corner, corner + 1]] for corner in range(1, len(ring_m) - 1)]
+    return np.vstack(corners_m)

@@ -1,0 +1,1 @@
+"""MOACO-ACM as published: rays, the colony and the speed sweep."""

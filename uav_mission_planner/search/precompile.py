@@ -1,0 +1,53 @@
+"""Compiling the kernels, or loading them from the cache, before any time limit starts."""
+
+from dataclasses import MISSING, fields
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from uav_mission_planner.model.airframe import Airframe
+from uav_mission_planner.model.jit import announcing_compilation
+from uav_mission_planner.model.scenario import Link, Scenario, Sensor, Uav
+from uav_mission_planner.model.zone import Circle, Zone
+from uav_mission_planner.search.candidate import Candidate
+from uav_mission_planner.search.control import Control
+from uav_mission_planner.search.goal import FASTEST
+from uav_mission_planner.search.hover_points import place_stops
+from uav_mission_planner.search.moaco.colony import ColonySettings, order_stops
+from uav_mission_planner.search.preparation import prepare
+from uav_mission_planner.search.refine.graph import Graph
+from uav_mission_planner.search.refine.replica import Replica
+from uav_mission_planner.search.rng import new_stream
+
+
+@cache
+def load_kernels(refine: bool) -> None:
+    with announcing_compilation():
+        start = _sample_routes()
+        start.itineraries([1.0])
+        if refine:
+            replica = Replica(Graph(start.problem), start, FASTEST, np.random.default_rng(0))
+            replica.run(1, 0.0, 1.0)
+            replica.best()
+
+
+@cache
+def load_placing_kernel() -> None:
+    with announcing_compilation():
+        place_stops(_sample_routes())
+
+
+def _sample_routes() -> Candidate:
+    """Of a tiny scenario that needs every kernel."""
+    figures: dict[str, Any] = {field.name: 1.0 for field in fields(Airframe) if field.default is MISSING}
+    figures.update(name="sample", acceleration_mps2=1.0)
+    scenario = Scenario(
+        sensors=[Sensor(str(number), 30.0, number, 1.0) for number in range(4)],
+        fleet=[Uav(name="uav1", airframe=Airframe(**figures))],
+        link=Link(range_m=1.0),
+        no_fly=[Zone(name="sample", circle=Circle(15.0, 0.0, 1.0))],
+    )
+    problem, stream = prepare(scenario), new_stream(np.random.default_rng(0))
+    route = order_stops(problem.homes_m[0], problem.stops_m, ColonySettings(1, 1), stream, Control())
+    return Candidate(problem, (route,))

@@ -1,0 +1,1 @@
+"""Starting a search from a fleet in flight, and from the routes that it flies."""
