@@ -16,7 +16,7 @@ from uav_mission_planner.search.bound import Bound, lower_bound
 from uav_mission_planner.search.candidate import Candidate, Schedules
 from uav_mission_planner.search.control import Control
 from uav_mission_planner.search.front import Front
-from uav_mission_planner.search.goal import FASTEST, Goal
+from uav_mission_planner.search.goal import Goal
 from uav_mission_planner.search.hover_points import with_best_hover_points
 from uav_mission_planner.search.moaco.colony import ColonySettings, order_stops
 from uav_mission_planner.search.moaco.rays import (
@@ -85,8 +85,8 @@ def solve(
     problem = control.watch(lambda: prepare(scenario))
     bound = control.watch(lambda: lower_bound(problem))
     carried = carry_over(warm_start.uavs, problem, control) if warm_start else None
-    lead = Goal(deadline_s is None, deadline_s or math.inf, energy_limit_j or math.inf)
-    candidates = _search(problem, bound, carried, lead, seed, refine, threads, control)
+    lead = _lead(deadline_s, energy_limit_j)
+    candidates = _search(problem, bound, carried, lead, seed, refine, threads, 1.0, control)
     front = Front(scenario, _schedules(candidates, refine), bound.objectives, candidates if refine else ())
     control.report(1.0)
     return front
@@ -98,12 +98,16 @@ def replan(
     seed: int = 0,
     refine: bool = True,
     time_limit_s: float | None = None,
+    threads: int | None = None,
+    effort: float = 1.0,
+    deadline_s: float | None = None,
+    energy_limit_j: float | None = None,
     cancel: threading.Event | None = None,
 ) -> Replanned:
     """`solve` for a mission that may be under way. Sensors change UAV only for a gain.
 
     The fleet flies on meanwhile, so `present` is asked again when the search ends, and the routes are
-    fitted to its answer.
+    fitted to its answer. `effort` scales the counted steps.
     """
     before = present()
     check_options(before.scenario, seed, refine, time_limit_s)
@@ -111,7 +115,8 @@ def replan(
     problem = control.watch(lambda: prepare(before.scenario, before.starts))
     bound = control.watch(lambda: lower_bound(problem))
     carried = carry_over(before.routes, problem, control, is_needed=True) if before.routes else None
-    candidates = _search(problem, bound, carried, FASTEST, seed, refine, None, control)
+    lead = _lead(deadline_s, energy_limit_j)
+    candidates = _search(problem, bound, carried, lead, seed, refine, threads, effort, control)
     if (now := present()).differs_from(before):
         problem = control.watch(lambda: prepare(now.scenario, now.starts))
         bound = control.watch(lambda: lower_bound(problem))
@@ -122,7 +127,12 @@ def replan(
     else:
         candidates.append(with_best_hover_points(carried.candidate, control) if refine else carried.candidate)
         schedules = without_idle_changes(_schedules(candidates, refine), carried)
-    return Replanned(Front(now.scenario, schedules, bound.objectives), now, problem.fleet, problem.left_out)
+    front = Front(now.scenario, schedules, bound.objectives, candidates if refine and not carried else ())
+    return Replanned(front, now, problem.fleet, problem.left_out)
+
+
+def _lead(deadline_s: float | None, energy_limit_j: float | None) -> Goal:
+    return Goal(deadline_s is None, deadline_s or math.inf, energy_limit_j or math.inf)
 
 
 def _started(
@@ -147,6 +157,7 @@ def _search(
     seed: int,
     refine: bool,
     threads: int | None,
+    effort: float,
     control: Control,
 ) -> list[Candidate]:
     generator = np.random.default_rng(seed)
@@ -158,7 +169,7 @@ def _search(
     if not is_warm:
         starts += rays_and_colonies(problem, RaySettings.as_a_start(problem.stop_count), generator, control)
     graph = control.watch(lambda: Graph(problem))
-    with Budget(default_steps(problem, is_warm), threads, control) as budget:
+    with Budget(math.ceil(effort * default_steps(problem, is_warm)), threads, control) as budget:
         return Refinery(graph, bound, budget, generator).refine(starts, lead, is_warm)
 
 
