@@ -127,7 +127,8 @@ def replan(
     else:
         candidates.append(with_best_hover_points(carried.candidate, control) if refine else carried.candidate)
         schedules = without_idle_changes(_schedules(candidates, refine), carried)
-    front = Front(now.scenario, schedules, bound.objectives, candidates if refine and not carried else ())
+    tunable = list(dict.fromkeys(schedules.candidates)) if carried else candidates
+    front = Front(now.scenario, schedules, bound.objectives, tunable if refine else ())
     return Replanned(front, now, problem.fleet, problem.left_out)
 
 

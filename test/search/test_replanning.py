@@ -4,6 +4,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from benchmarks.midflight import situation_at
 from test.airspace_support import X500, box, fleet_of, x500_scenario
 from test.support import random_scenario
 from uav_mission_planner import InputError, Link, Position, Uav, Wind, solve
@@ -140,6 +141,18 @@ def test_uavs_on_one_layer_are_kept_apart_by_hovering_or_the_replan_fails():
     assert sorted(uav.waypoints[0].hold_s > 10 for uav in plan.uavs) == [False, True]
     with pytest.raises(InputError, match="too near each other"):
         planned(scenario, Start(aloft_m=(-300, 0, 30)), Start(aloft_m=(-300, 2, 30)))
+
+
+def test_a_replan_meets_a_deadline_or_an_energy_limit_tightly():
+    scenario = random_scenario(12, uavs=2)
+    situation = situation_at(scenario, solve(scenario, threads=1).select(), 20)
+    points = replan(lambda: situation, threads=1, effort=0.02).front.points
+    deadline_s = 0.877 * points[0].completion_time_s + 0.123 * points[-1].completion_time_s
+    front = replan(lambda: situation, threads=1, effort=0.02, deadline_s=deadline_s).front
+    assert front.select(deadline_s=deadline_s).completion_time_s == pytest.approx(deadline_s)
+    limit_j = 0.877 * points[0].max_energy_j + 0.123 * points[-1].max_energy_j
+    front = replan(lambda: situation, threads=1, effort=0.02, energy_limit_j=limit_j).front
+    assert front.select(energy_limit_j=limit_j).max_energy_j == pytest.approx(limit_j)
 
 
 def test_the_checker_holds_a_plan_to_each_start():

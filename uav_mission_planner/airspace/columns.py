@@ -12,6 +12,7 @@ from uav_mission_planner.airspace.roadmap import Roadmap
 from uav_mission_planner.airspace.shapes import disc, grown
 from uav_mission_planner.model.arrays import Flags, Floats
 from uav_mission_planner.model.flight import Station
+from uav_mission_planner.model.jit import kernel
 from uav_mission_planner.model.zone import Circle
 
 COLUMN_SIDES = 8
@@ -23,17 +24,16 @@ class Columns:
 
     def __init__(self, own: Station, others: Sequence[Station], separation_m: float, region: Region) -> None:
         self._region, self._separation_m = region, separation_m
-        self._pads_m = [(other.pad.x, other.pad.y) for other in others if other.altitude_m >= own.altitude_m]
+        pads_m = [(other.pad.x, other.pad.y) for other in others if other.altitude_m >= own.altitude_m]
+        self._pads_m = np.array(pads_m, dtype=float).reshape(-1, 2)
         self._bypasses: dict[bytes, Path | None] = {}
 
     def bypass(self, path_m: Floats, is_stop: Flags) -> Path:
         """The path, with every leg that crosses a column bent around it."""
-        if not self._pads_m:
+        is_close = np.zeros(len(path_m) - 1, dtype=bool)
+        reach_m = self._separation_m + SKIN_M / 4
+        if not mark_close_legs(np.ascontiguousarray(path_m, dtype=float), self._pads_m, reach_m, is_close):
             return path_m, is_stop
-        lines = shapely.linestrings(np.stack([path_m[:-1], path_m[1:]], axis=1))
-        is_close = (
-            shapely.distance(lines, shapely.multipoints(self._pads_m)) < self._separation_m + SKIN_M / 4
-        )
         stops = np.flatnonzero(is_stop)
         legs = np.unique(np.searchsorted(stops, np.flatnonzero(is_close), side="right") - 1)
         for start, end in zip(stops[legs][::-1], stops[legs + 1][::-1], strict=True):
@@ -51,8 +51,8 @@ class Columns:
 
     @cached_property
     def _discs(self) -> shapely.Geometry:
-        radius_m = self._separation_m + SKIN_M
-        return shapely.union_all([disc(Circle(x, y, radius_m), sides=COLUMN_SIDES) for x, y in self._pads_m])
+        radius_m, pads_m = self._separation_m + SKIN_M, self._pads_m.tolist()
+        return shapely.union_all([disc(Circle(x, y, radius_m), sides=COLUMN_SIDES) for x, y in pads_m])
 
     @cached_property
     def _roadmap(self) -> Roadmap:
@@ -60,3 +60,18 @@ class Columns:
         if area is None:
             area = grown(self._discs.envelope, 300_000.0)  # beyond every sensor
         return Roadmap(area.difference(self._discs))
+
+
+@kernel
+def mark_close_legs(path_m: Floats, pads_m: Floats, reach_m: float, is_close: Flags) -> bool:
+    """Whether any leg comes within reach of a pad."""
+    is_any = False
+    for leg in range(len(is_close)):
+        east_m, north_m = path_m[leg + 1, 0] - path_m[leg, 0], path_m[leg + 1, 1] - path_m[leg, 1]
+        square_m2 = max(east_m**2 + north_m**2, 1e-18)
+        for pad in range(len(pads_m)):
+            x, y = pads_m[pad, 0] - path_m[leg, 0], pads_m[pad, 1] - path_m[leg, 1]
+            share = min(max((x * east_m + y * north_m) / square_m2, 0.0), 1.0)
+            if (x - share * east_m) ** 2 + (y - share * north_m) ** 2 < reach_m**2:
+                is_close[leg] = is_any = True
+    return is_any

@@ -122,6 +122,13 @@ class FlightModel:
         """Of a UAV that is under way, sortie 0 is the one on its present battery, flown or not."""
         if sortie > 0:
             return self.fresh
+        return self._first_outsets[is_empty]
+
+    @cached_property
+    def _first_outsets(self) -> tuple[Outset, Outset]:
+        return self._first_outset(is_empty=False), self._first_outset(is_empty=True)
+
+    def _first_outset(self, is_empty: bool) -> Outset:
         if not self.is_underway:
             return self.fresh._replace(ground_s=0.0)
         x, y, height_m = self.start.aloft_m or (self.home.x, self.home.y, 0.0)

@@ -1,11 +1,13 @@
 """Values of the two objectives that no plan can beat."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 from scipy.sparse import coo_matrix
 from scipy.sparse.csgraph import minimum_spanning_tree
 
+from uav_mission_planner.model.airframe import Airframe
 from uav_mission_planner.model.arrays import Floats
 from uav_mission_planner.model.flight import FlightModel
 from uav_mission_planner.model.plan import Objectives
@@ -72,7 +74,7 @@ def lower_bound(problem: Problem) -> Bound:
     has_one_way = range_m == 0 and not any(
         model.is_underway for model in problem.fleet
     )  # to serve a stop alone
-    dearest = tuple(set(alone.argmax(axis=1).tolist())) if has_one_way else ()
+    dearest = tuple(np.unique(alone.argmax(axis=1)).tolist()) if has_one_way else ()
     return Bound(Objectives(float(time_s), float(energy_j)), dearest)
 
 
@@ -81,11 +83,15 @@ def _least_per_metre(model: FlightModel) -> Floats:
     if model.is_plain:
         joules = float(model.airframe.power_w(model.frugal_speed_mps)) / model.frugal_speed_mps
     else:
-        grounds_mps = np.linspace(0, model.top_speed_mps, 201)[1:, None]
-        wind_mps = model.wind.speed_mps
-        airs_mps = np.linspace(np.abs(grounds_mps[:, 0] - wind_mps), grounds_mps[:, 0] + wind_mps, 51, axis=1)
-        joules = 0.999 * float((model.airframe.power_w(airs_mps) / grounds_mps).min())  # for the grid's gaps
+        joules = _least_joules_per_metre(model.airframe, model.top_speed_mps, model.wind.speed_mps)
     return np.array([1 / model.top_speed_mps, joules])
+
+
+@lru_cache(maxsize=64)
+def _least_joules_per_metre(airframe: Airframe, top_speed_mps: float, wind_mps: float) -> float:
+    grounds_mps = np.linspace(0, top_speed_mps, 201)[1:, None]
+    airs_mps = np.linspace(np.abs(grounds_mps[:, 0] - wind_mps), grounds_mps[:, 0] + wind_mps, 51, axis=1)
+    return 0.999 * float((airframe.power_w(airs_mps) / grounds_mps).min())  # for the grid's gaps
 
 
 def _spanning_tree_edges_m(points_m: Floats) -> Floats:

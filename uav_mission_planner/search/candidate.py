@@ -11,7 +11,7 @@ from uav_mission_planner.model.arrays import Floats, Indices
 from uav_mission_planner.model.itinerary import build_itinerary
 from uav_mission_planner.model.plan import UavPlan
 from uav_mission_planner.search.problem import Problem, Routes
-from uav_mission_planner.search.route_cost import ROUNDING, RouteCost
+from uav_mission_planner.search.route_cost import ROUNDING, cost_of
 
 MOST_STAGGERED_ROWS = 13  # working out the waits is slow, so routes that need them get a coarser front
 
@@ -19,7 +19,7 @@ MOST_STAGGERED_ROWS = 13  # working out the waits is slow, so routes that need t
 class Candidate:
     def __init__(self, problem: Problem, routes: Routes) -> None:
         self.problem, self.routes = problem, routes
-        self.costs = tuple(RouteCost(problem, uav, route) for uav, route in enumerate(routes))
+        self.costs = tuple(cost_of(problem, uav, route) for uav, route in enumerate(routes))
         # For each UAV, at its fastest and at its thriftiest speed.
         self.least_times_s = np.array([cost.times_s[0] for cost in self.costs])
         self.least_energies_j = np.array([cost.energies_j[-1] for cost in self.costs])

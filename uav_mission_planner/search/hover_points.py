@@ -1,7 +1,6 @@
 """Moving stops within link range of their sensors to shorten a route, and merging them where they meet."""
 
 import math
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -48,6 +47,8 @@ def place_stops(candidate: Candidate) -> Candidate:
     stops_m = problem.stops_m.copy()
     for uav, (model, route) in enumerate(zip(problem.fleet, candidate.routes, strict=True)):
         for sortie, stops in enumerate(problem.sorties_of(uav, route)):
+            if len(stops) == 0:
+                continue
             track = problem.track(uav, sortie, stops)
             assert track is not None
             is_movable = track.is_stop.copy()
@@ -60,7 +61,9 @@ def place_stops(candidate: Candidate) -> Candidate:
                 Tour(path_m, is_movable, sensors_m, range_m, model.craft, speed_mps, problem.roads, *room)
             )
             stops_m[stops] = path_m[is_movable]
-    return Candidate(replace(problem, stops_m=stops_m), candidate.routes)
+    if np.array_equal(stops_m, problem.stops_m):
+        return candidate
+    return Candidate(problem.with_stops_at(stops_m), candidate.routes)
 
 
 @kernel

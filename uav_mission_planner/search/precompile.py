@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from uav_mission_planner.airspace.columns import mark_close_legs
 from uav_mission_planner.model.airframe import Airframe
 from uav_mission_planner.model.jit import announcing_compilation
 from uav_mission_planner.model.scenario import Link, Scenario, Sensor, Uav
@@ -26,6 +27,7 @@ def load_kernels(refine: bool) -> None:
     with announcing_compilation():
         start = _sample_routes()
         start.itineraries([1.0])
+        mark_close_legs(np.zeros((2, 2)), np.zeros((1, 2)), 1.0, np.zeros(1, dtype=bool))
         if refine:
             replica = Replica(Graph(start.problem), start, FASTEST, np.random.default_rng(0))
             replica.run(1, 0.0, 1.0)

@@ -1,9 +1,10 @@
 """A scenario as the search sees it: stops in arrays, and a flight model for each UAV."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 
@@ -56,6 +57,16 @@ class Problem:
     def roads(self) -> Roads:
         """Its places are the stops, then each UAV's home, and then each UAV's start."""
         return self.roadmap.roads(np.vstack([self.stops_m, self.homes_m, self.starts_m]))
+
+    @cached_property
+    def known_costs(self) -> dict[tuple[int, bytes, bytes], Any]:
+        """The routes priced last; see `cost_of`."""
+        return {}
+
+    def with_stops_at(self, stops_m: Floats) -> "Problem":
+        moved = replace(self, stops_m=stops_m)
+        vars(moved)["known_costs"] = self.known_costs
+        return moved
 
     def first_place(self, uav: int, sortie: int) -> int:
         return self.stop_count + uav + (len(self.fleet) if sortie == 0 else 0)

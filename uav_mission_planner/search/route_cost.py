@@ -1,14 +1,16 @@
 """The time and energy of one UAV's route as functions of its speed, and their inverses."""
 
 import math
+from functools import lru_cache
 
 import numpy as np
 
 from uav_mission_planner.model.arrays import Floats, Indices
 from uav_mission_planner.model.itinerary import Track
-from uav_mission_planner.search.problem import Problem
+from uav_mission_planner.search.problem import RETURN, Problem
 
 ROUNDING = 1e-10  # relative
+REMEMBERED_ROUTES_PER_UAV = 8
 _FINE_STEPS, _COARSE_STEPS = np.linspace(0, 1, 129), np.linspace(0, 1, 25)
 
 
@@ -32,15 +34,17 @@ class RouteCost:
         self._is_cut_off = len(self.tracks) < len(direct)
         if problem.columns:
             self.tracks = [self._bypassing(problem, uav, track) for track in self.tracks]
+        self._ground_s = np.inf if self._is_cut_off else sum(track.outset.ground_s for track in self.tracks)
+        self._off_legs = [self._off_the_legs(track) for track in self.tracks]
         self.paces = self._useful_paces()
         self.times_s, self.energies_j = self.at(1 / self.paces)
 
     def at(self, speeds_mps: Floats) -> Floats:
         """A row of times and a row of energies; infinite where a sortie would spend the reserve."""
         totals = np.zeros((2, len(speeds_mps)))
-        totals[0] = np.inf if self._is_cut_off else sum(track.outset.ground_s for track in self.tracks)
-        for track in self.tracks:
-            sortie = self._sortie(track, speeds_mps)
+        totals[0] = self._ground_s
+        for track, off_legs in zip(self.tracks, self._off_legs, strict=True):
+            sortie = self.model.fly(track.path_m, track.is_stop, speeds_mps) + off_legs
             totals += sortie
             totals[0, sortie[1] > track.outset.usable_j * (1 + ROUNDING)] = np.inf
         totals[1, np.isinf(totals[0])] = np.inf
@@ -79,17 +83,19 @@ class RouteCost:
             times_s, energies_j = self.at(1 / paces)
         return float(np.interp(-energy_limit_j, -energies_j, times_s))
 
-    def _sortie(self, track: Track, speeds_mps: Floats) -> Floats:
+    def _off_the_legs(self, track: Track) -> Floats:
+        """A column of the time and the energy that no speed changes."""
         model, hold_s, vertical = self.model, track.holds_s.sum(), track.outset.vertical
-        others = [[hold_s + vertical.time_s], [hold_s * model.collect_power_w + vertical.energy_j]]
-        return model.fly(track.path_m, track.is_stop, speeds_mps) + others
+        return np.array([[hold_s + vertical.time_s], [hold_s * model.collect_power_w + vertical.energy_j]])
 
     def _bypassing(self, problem: Problem, uav: int, track: Track) -> Track:
         """Around other UAVs' pads, unless the battery has nothing to spare for it."""
         path_m, is_stop = problem.columns[uav].bypass(track.path_m, track.is_stop)
-        around = track._replace(path_m=path_m, is_stop=is_stop)
-        fits = self._sortie(around, np.array([self.model.frugal_speed_mps]))[1, 0] <= track.outset.usable_j
-        return around if fits else track
+        if path_m is track.path_m:
+            return track
+        flown = self.model.fly(path_m, is_stop, np.array([self.model.frugal_speed_mps]))
+        fits = (flown + self._off_the_legs(track))[1, 0] <= track.outset.usable_j
+        return track._replace(path_m=path_m, is_stop=is_stop) if fits else track
 
     def _useful_paces(self) -> Floats:
         model = self.model
@@ -98,7 +104,7 @@ class RouteCost:
             return self._between(fastest, thriftiest)
         # Wind and short legs move the thriftiest speed, and a battery may forbid the fastest.
         slowest = thriftiest if model.is_plain else 1 / model.slowest_speed_mps
-        paces = np.union1d(np.geomspace(fastest, slowest, 16), thriftiest)
+        paces = _trial_paces(fastest, slowest, thriftiest)
         energies_j = self.at(1 / paces)[1]
         first, best = int(np.argmax(energies_j < np.inf)), int(np.argmin(energies_j))
         if first > 0:
@@ -115,3 +121,21 @@ class RouteCost:
 
     def _between(self, first: float, last: float) -> Floats:
         return first + (last - first) * self._steps
+
+
+def cost_of(problem: Problem, uav: int, route: Indices) -> RouteCost:
+    """A search meets the same routes again and again, so the problem keeps those that were priced last."""
+    known, key = (
+        problem.known_costs,
+        (uav, route.tobytes(), problem.stops_m[route[route != RETURN]].tobytes()),
+    )
+    cost: RouteCost = known.pop(key, None) or RouteCost(problem, uav, route)
+    known[key] = cost
+    if len(known) > REMEMBERED_ROUTES_PER_UAV * len(problem.fleet):
+        del known[next(iter(known))]
+    return cost
+
+
+@lru_cache(maxsize=256)
+def _trial_paces(fastest: float, slowest: float, thriftiest: float) -> Floats:
+    return np.union1d(np.geomspace(fastest, slowest, 16), thriftiest)

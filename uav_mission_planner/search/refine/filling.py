@@ -47,7 +47,8 @@ def empty_state(
     status["pricer"] = pricer().address
     status["is_windy"] = problem.scenario.wind.speed_mps > 0
     loads = np.zeros(len(uavs), layout.LOAD)
-    wanted_legs = 1 if uavs["is_straight"].all() else PRICED_LEGS_PER_NODE * len(nodes) * min(len(uavs), 4)
+    legs_per_node = min(PRICED_LEGS_PER_NODE, 2 * len(nodes))
+    wanted_legs = 1 if uavs["is_straight"].all() else legs_per_node * len(nodes) * min(len(uavs), 4)
     return layout.State(
         nodes=nodes,
         neighbours=neighbours,

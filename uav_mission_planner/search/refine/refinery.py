@@ -30,6 +30,7 @@ REHEAT_FROM = (0.8, 0.25)  # with little effort, and with enough
 MOST_ENTRANTS = 64
 TIDY_SHARE = 0.06  # of the effort for a goal
 TIDY_STEPS_PER_STOP = 100
+FEW_STEPS = 1000  # with fewer, setting a run up takes longer than running it
 
 
 def default_steps(problem: Problem, is_warm: bool) -> int:
@@ -45,6 +46,7 @@ class Refinery:
         self._graph, self._bound, self._budget, self._generator = graph, bound, budget, generator
         self._problem = graph.problem
         self._found: dict[bytes, Candidate] = {}
+        self._is_brief = budget.steps_in(1.0) < FEW_STEPS
 
     def refine(self, starts: Sequence[Candidate], lead: Goal, is_warm: bool) -> list[Candidate]:
         """The best routes found for goals along the front, `lead` first among them."""
@@ -62,6 +64,9 @@ class Refinery:
         if not self._found:
             self._keep(starts[0])
         if is_one_problem:
+            return list(self._found.values())
+        if self._is_brief:
+            self._reheat([THRIFTIEST if lead == FASTEST else FASTEST], 1 - budget.spent)
             return list(self._found.values())
         steps = budget.steps_in(1 - budget.spent)
         rounds = max(
@@ -143,6 +148,10 @@ class Refinery:
 
     def _tidy(self, replicas: Sequence[Replica], goal_share: float) -> None:
         """The search all but ignores UAVs with slack, so their routes are straightened afterwards."""
+        if self._is_brief:
+            for replica in replicas:
+                self._keep(replica.best())
+            return
         tidiers = []
         for replica in replicas:
             best, goal = replica.best(), replica.goal
@@ -161,6 +170,8 @@ class Refinery:
         found = found if found.is_flyable else flyable(found.problem, found.routes)
         if found.is_flyable:
             key = b"|".join(route.tobytes() for route in found.routes)
+            if self._is_brief and key in self._found:
+                return
             self._found[key] = kept = self._placed(found)
             _ = kept.encounters  # worked out now, while the budget can see what it takes
 

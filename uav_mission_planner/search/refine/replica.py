@@ -41,7 +41,7 @@ class Replica:
         is_tidying: bool = False,
     ) -> None:
         self.goal = goal
-        self._graph, self._problem = graph, start.problem
+        self._graph, self._problem, self._start = graph, start.problem, start
         counts = sortie_counts(start)
         self._state = state = empty_state(graph, start.problem, counts, generator)
         self._pricing = new_pricing(
@@ -82,11 +82,12 @@ class Replica:
         nodes, ends = np.empty(self._problem.stop_count, np.int64), np.empty(len(state.sorties), np.int64)
         read_best(state, nodes, ends)
         sorties = np.split(self._graph.stop_of_node[nodes], ends[:-1])
-        routes = (
+        routes = tuple(
             self._problem.route_of(uav, sorties[own["first_sortie"] : own["end_sortie"]])
             for uav, own in enumerate(state.uavs)
         )
-        return Candidate(self._problem, tuple(routes))
+        is_unchanged = all(map(np.array_equal, routes, self._start.routes))
+        return self._start if is_unchanged else Candidate(self._problem, routes)
 
     def _set_heat(self, heats: tuple[Heat, Heat]) -> None:
         state, count = self._state, self._graph.problem.stop_count

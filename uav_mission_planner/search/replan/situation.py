@@ -56,7 +56,7 @@ def refitted(schedules: Schedules, problem: Problem, control: Control) -> list[C
 
 def without_idle_changes(schedules: Schedules, carried: Carried) -> Schedules:
     """Drop the schedules that move sensors between UAVs and gain too little over one that does not."""
-    keeps = {candidate: carried.keeps_owners(candidate) for candidate in set(schedules.candidates)}
+    keeps = {candidate: carried.keeps_owners(candidate) for candidate in dict.fromkeys(schedules.candidates)}
     is_steady = np.array([keeps[candidate] for candidate in schedules.candidates], dtype=bool)
     steady = schedules.rows(is_steady).non_dominated()
     is_matched = (
