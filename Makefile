@@ -10,6 +10,8 @@ else
 endif
 BIN := $(VENV)/bin
 OLDEST := .venv-oldest
+# More than a small machine has cores, as the tests of the nodes and of PX4 mostly wait.
+WORKERS ?= 4
 
 # The ROS wheels leave this set, and with it a Python of another environment cannot find its libraries.
 unexport _ROS_WHEELS_BOOTSTRAP_COMPLETE
@@ -20,7 +22,7 @@ demo: setup
 	$(BIN)/python -m uav_mission_planner.ros.bringup.demo out/demo.png
 
 test: lint
-	$(BIN)/python -m pytest
+	$(BIN)/python -m pytest --numprocesses $(WORKERS) --dist worksteal
 
 lint: setup
 	$(BIN)/python -m ruff check .

@@ -55,6 +55,7 @@ setup(
             "pymavlink>=2.4.41",
             "pytest>=7.4",
             "pytest-timeout",
+            "pytest-xdist>=3.2",
             "ruff>=0.17,<0.18",
             "selenium>=4.18",
             "types-PyYAML",

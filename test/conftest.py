@@ -1,18 +1,48 @@
 import os
+import socket
+from contextlib import suppress
 from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
 
+ROS_DOMAINS = range(20, 100)  # above these, DDS's ports are among those that Linux hands out at random
+
+
+def claim_ros_domain(claim):
+    """Nodes of one domain share /diagnostics, so workers, and suites that run side by side, each need one.
+
+    A domain has 250 ports from 7400 on. Its last, which DDS does not reach, is held as the claim.
+    """
+    for domain in ROS_DOMAINS:
+        with suppress(OSError):
+            claim.bind(("127.0.0.1", 7400 + 250 * domain + 249))
+            return domain
+    raise pytest.UsageError("no ROS domain is free, or there is no loopback interface")
+
+
 # Before rclpy or any child process starts.
+_DOMAIN_CLAIM = socket.socket(socket.AF_INET, socket.SOCK_DGRAM)
 os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
-os.environ["ROS_DOMAIN_ID"] = str(20 + os.getpid() % 80)
+os.environ["ROS_DOMAIN_ID"] = str(claim_ros_domain(_DOMAIN_CLAIM))
 os.environ.pop("ROS_STATIC_PEERS", None)
 
 settings.register_profile(
     "seeded", derandomize=True, database=None, deadline=None, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("seeded")
+
+
+@pytest.hookimpl(optionalhook=True)
+def pytest_xdist_setupnodes():
+    """Fills the kernel cache before the workers start, or each would compile for itself."""
+    from uav_mission_planner.study.experiments import load_all_kernels
+
+    load_all_kernels()
+
+
+def pytest_unconfigure():
+    _DOMAIN_CLAIM.close()
 
 
 @pytest.fixture(scope="session")
