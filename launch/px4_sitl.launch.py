@@ -2,8 +2,9 @@
 
 from launch import LaunchDescription
 
-from uav_mission_planner.ros.bringup.launch_arguments import PX4_ARGUMENTS, px4_nodes
+from uav_mission_planner.ros.bringup.launch_arguments import PX4_ARGUMENTS
 from uav_mission_planner.ros.bringup.launch_description import describe
+from uav_mission_planner.ros.bringup.launch_programs import px4_nodes
 
 
 def generate_launch_description() -> LaunchDescription:

@@ -1,32 +1,57 @@
 import pytest
 
 from uav_mission_planner import InputError, load_scenario, solve
+from uav_mission_planner.formats.bundled import config_folder
 from uav_mission_planner.formats.geo.geodesy import to_local
 from uav_mission_planner.ros.bringup.launch_arguments import (
     PLANNER_ARGUMENTS,
     PX4_ARGUMENTS,
     SIMULATION_ARGUMENTS,
-    planner_nodes,
-    px4_nodes,
-    simulation_nodes,
+    LaunchValues,
 )
+from uav_mission_planner.ros.bringup.launch_programs import planner_nodes, px4_nodes, simulation_nodes
 from uav_mission_planner.ros.planner.planner_settings import SETTINGS
 
-DEFAULTS = {name: default for name, (default, _) in PLANNER_ARGUMENTS.items()}
+ARGUMENTS = {
+    planner_nodes: PLANNER_ARGUMENTS,
+    simulation_nodes: SIMULATION_ARGUMENTS,
+    px4_nodes: PX4_ARGUMENTS,
+}
+EVERY_LAUNCH_FILE = pytest.mark.parametrize("programs", ARGUMENTS)
+
+
+def launched(programs, **given):
+    return programs(LaunchValues(ARGUMENTS[programs], {"rviz": "false"} | given))
+
+
+@pytest.fixture
+def params(write):
+    """The path of a file with these sections, each given as the inside of its ros__parameters."""
+
+    def params(sections):
+        lines = (f"{name}: {{ros__parameters: {{{values}}}}}" for name, values in sections.items())
+        return str(write("p.yaml", "\n".join(lines)))
+
+    return params
 
 
 def test_by_default_rviz_gets_a_frame_and_the_planner_its_own_defaults():
-    planner, transform, rviz = planner_nodes(DEFAULTS)
+    planner, transform, rviz = planner_nodes(LaunchValues(PLANNER_ARGUMENTS, {}))
     assert planner.parameters == {name: each.default for name, each in SETTINGS.items() if name != "num_uavs"}
     assert (transform.package, transform.arguments[:2]) == ("tf2_ros", ["--frame-id", "map"])
     assert rviz.executable == "rviz2"
 
 
-def test_arguments_override_the_parameter_file_with_the_right_types(write):
-    path = write("p.yaml", "mission_planner: {ros__parameters: {seed: 4, time_weight: 0.1}}")
-    arguments = {"params_file": str(path), "time_weight": "1", "num_uavs": "5", "rviz": "False"}
-    (planner,) = planner_nodes(DEFAULTS | arguments)
+def test_arguments_override_the_parameter_file_with_the_right_types(params):
+    path = params({"mission_planner": "seed: 4, time_weight: 0.1"})
+    (planner,) = launched(planner_nodes, params_file=path, time_weight="1", num_uavs="5", rviz="False")
     assert repr(planner.parameters) == "{'seed': 4, 'time_weight': 1.0, 'num_uavs': 5}"
+
+
+@EVERY_LAUNCH_FILE
+@pytest.mark.parametrize("name", ["deadline_s", "energy_limit_j"])
+def test_a_deadline_or_an_energy_limit_reaches_the_planner_as_a_double(programs, name):
+    assert repr(launched(programs, **{name: "300"})[0].parameters[name]) == "300.0"
 
 
 @pytest.mark.parametrize(
@@ -35,17 +60,100 @@ def test_arguments_override_the_parameter_file_with_the_right_types(write):
         ("time_weight", "2"),
         ("num_uavs", "0"),
         ("num_uavs", "2.5"),
+        ("deadline_s", "-1"),
+        ("energy_limit_j", "lots"),
+        ("use_sim_time", "gazebo"),
         ("rviz", "maybe"),
         ("params_file", "gone"),
     ],
 )
 def test_a_bad_argument_is_named(name, value):
     with pytest.raises(InputError, match=name):
-        planner_nodes(DEFAULTS | {name: value})
+        launched(planner_nodes, **{name: value})
 
 
-def launched(programs, arguments, **given):
-    return programs({name: default for name, (default, _) in arguments.items()} | {"rviz": "false"} | given)
+@pytest.mark.parametrize("entry", ["scenario: 7", "num_uavs: 0", "frame_id: [a]", "use_sim_time: soon"])
+def test_a_bad_value_in_the_file_is_named_if_the_launch_needs_it(params, entry):
+    with pytest.raises(InputError, match=f"p.yaml: {entry.split(':')[0]} must be"):
+        launched(planner_nodes, params_file=params({"/**": entry}))
+
+
+@pytest.mark.parametrize(
+    ("given", "seed"),
+    [
+        ({}, 1),
+        ({"namespace": "north"}, 2),
+        ({"namespace": "/north/"}, 2),
+        ({"namespace": "south"}, None),
+        ({"ros_namespace": "/north"}, 2),
+        ({"ros_namespace": "/farm", "namespace": "north"}, 3),
+        ({"ros_namespace": "/farm", "namespace": "/north"}, 2),
+    ],
+)
+def test_only_the_sections_of_the_launched_namespace_apply(params, caplog, given, seed):
+    names = ("mission_planner", "/north/mission_planner", "/farm/north/mission_planner", "/other/**")
+    path = params({name: f"seed: {number}" for number, name in enumerate(names, 1)})
+    (planner,) = launched(planner_nodes, params_file=path, **given)
+    assert planner.parameters.get("seed") == seed
+    assert ("/south/mission_planner gets nothing from" in caplog.text) == (seed is None)
+
+
+def test_the_file_overrides_the_simulations_defaults_and_arguments_override_the_file(params):
+    simulator_values = "time_scale: 2.0, auto_start: false, drained_charge: 0.1"
+    path = params({"mission_planner": "scenario: farm", "fleet_simulator": simulator_values})
+    planner, simulator = launched(simulation_nodes, params_file=path)
+    assert planner.parameters == {"scenario": "farm"}
+    assert simulator.parameters == {"time_scale": 2.0, "auto_start": False, "drained_charge": 0.1}
+
+    same_as_the_defaults = {"scenario": "example", "time_scale": "5", "auto_start": "true"}
+    planner, simulator = launched(simulation_nodes, params_file=path, **same_as_the_defaults)
+    assert planner.parameters == {"scenario": "example"}
+    assert simulator.parameters == {"time_scale": 5.0, "auto_start": True, "drained_charge": 0.1}
+
+
+def test_the_file_overrides_the_px4_defaults_and_arguments_override_the_file(params):
+    values = "auto_go: true, report_battery: false, system_ids: uav1=7, connections: 'udpin://127.0.0.1:9'"
+    path = params({"/**/mission_planner": "airframe: iris", "/**/px4_bridge": f"{values}, max_items: 20"})
+    planner, bridge = launched(px4_nodes, params_file=path)
+    assert planner.parameters == {"scenario": "example", "airframe": "iris"}
+    from_file = {"auto_go": True, "report_battery": False, "system_ids": "uav1=7", "max_items": 20}
+    assert bridge.parameters == from_file | {"connections": "udpin://127.0.0.1:9"}
+
+    given = {"airframe": "x500", "auto_go": "false", "system_ids": "uav1=8"}
+    planner, bridge = launched(px4_nodes, params_file=path, **given)
+    assert planner.parameters["airframe"] == "x500"
+    assert [bridge.parameters[name] for name in from_file] == [False, False, "uav1=8", 20]
+
+
+def test_a_copy_of_the_bundled_file_leaves_the_defaults_and_an_empty_argument_drops_one(write):
+    path = str(write("copy.yaml", (config_folder() / "planner.yaml").read_text()))
+    planner, _ = launched(px4_nodes, params_file=path)
+    assert (planner.parameters["scenario"], planner.parameters["airframe"]) == ("example", "x500")
+    assert launched(simulation_nodes, scenario="")[0].parameters["scenario"] == ""
+    assert launched(px4_nodes, airframe="")[0].parameters["airframe"] == ""
+
+
+@EVERY_LAUNCH_FILE
+def test_use_sim_time_reaches_every_node(programs, params):
+    def clocks(**given):
+        return {node.parameters.get("use_sim_time") for node in launched(programs, rviz="true", **given)}
+
+    assert clocks() == {None}
+    assert clocks(use_sim_time="True") == {True}
+    assert clocks(global_params=["other.yaml", ("use_sim_time", True)]) == {True}
+    for section in ("/**", "mission_planner"):
+        path = params({section: "use_sim_time: true"})
+        assert clocks(params_file=path) == {True}
+        assert clocks(params_file=path, use_sim_time="false") == {False}
+
+
+def test_under_use_sim_time_the_clock_sets_the_simulators_pace(params):
+    def time_scale(**given):
+        return launched(simulation_nodes, **given)[1].parameters["time_scale"]
+
+    assert (time_scale(), time_scale(use_sim_time="false"), time_scale(use_sim_time="true")) == (5, 5, 1)
+    assert time_scale(params_file=params({"/**": "use_sim_time: true"})) == 1
+    assert time_scale(use_sim_time="true", time_scale="3") == 3
 
 
 @pytest.fixture
@@ -58,13 +166,13 @@ def px4_dir(tmp_path):
 
 
 def test_the_simulation_flies_the_example_unasked():
-    planner, simulator = launched(simulation_nodes, SIMULATION_ARGUMENTS, time_scale="20")
+    planner, simulator = launched(simulation_nodes, time_scale="20")
     assert planner.parameters["scenario"] == "example"
     assert simulator.parameters == {"time_scale": 20.0, "auto_start": True}
 
 
 def test_attached_vehicles_are_x500s_that_wait_for_their_go():
-    planner, bridge = launched(px4_nodes, PX4_ARGUMENTS)
+    planner, bridge = launched(px4_nodes)
     assert planner.parameters["airframe"] == "x500"
     assert (bridge.parameters["auto_go"], bridge.parameters["report_battery"]) == (False, True)
 
@@ -73,7 +181,7 @@ def test_each_started_vehicle_stands_on_its_pad(px4_dir):
     given = {"px4_dir": str(px4_dir), "num_uavs": "4"}
     scenario = load_scenario("example", uavs=4, airframe="x500")
     pads = [uav.home for uav in solve(scenario, time_limit_s=0.05).select().uavs]
-    _, bridge, *vehicles = launched(px4_nodes, PX4_ARGUMENTS, simulator="sih", **given)
+    _, bridge, *vehicles = launched(px4_nodes, simulator="sih", **given)
     assert (bridge.parameters["auto_go"], bridge.parameters["report_battery"]) == (True, False)
     for number, ((command, environment), pad) in enumerate(zip(vehicles, pads, strict=True)):
         home = to_local(
@@ -84,7 +192,7 @@ def test_each_started_vehicle_stands_on_its_pad(px4_dir):
         assert (environment["PX4_PARAM_SIH_KDV"], environment["PX4_PARAM_IMU_GYRO_CAL_EN"]) == ("0.2", "0")
 
     (px4_dir / "build/px4_sitl_default/bin/px4-gz_bridge").touch()
-    worlds = [vehicle.environment for vehicle in launched(px4_nodes, PX4_ARGUMENTS, **given)[2:]]
+    worlds = [vehicle.environment for vehicle in launched(px4_nodes, **given)[2:]]
     assert [each["PX4_GZ_MODEL_POSE"] for each in worlds] == [f"{pad.x:.3f},{pad.y:.3f}" for pad in pads]
     assert ["PX4_GZ_STANDALONE" in each for each in worlds] == [False, True, True, True]
     assert {(each["PX4_SIM_MODEL"], each["PX4_HOME_LAT"]) for each in worlds} == {("gz_x500", "47.397742")}
@@ -99,4 +207,4 @@ def test_a_wrong_px4_folder_or_a_missing_origin_is_named(px4_dir, write):
         ({"scenario": str(write("s.yaml", "sensors: []"))}, "add origin"),
     ]:
         with pytest.raises(InputError, match=cause):
-            launched(px4_nodes, PX4_ARGUMENTS, **given)
+            launched(px4_nodes, **given)

@@ -7,7 +7,8 @@ from visualization_msgs.msg import Marker
 
 from test.support import random_scenario, scenario_of
 from uav_mission_planner import solve
-from uav_mission_planner.ros.bringup import launch_arguments
+from uav_mission_planner.ros.bringup import launch_programs
+from uav_mission_planner.ros.bringup.launch_arguments import PLANNER_ARGUMENTS, LaunchValues
 from uav_mission_planner.ros.rviz.scene_markers import scene_markers
 from uav_mission_planner.views.scene import Scene
 
@@ -48,11 +49,10 @@ def test_the_launched_view_holds_every_marker_and_text_can_be_read(write, size_m
     sensors = random_scenario(12, size_m=size_m).sensors
     rows = [(sensor.x + size_m, sensor.y, sensor.demand_mbit) for sensor in sensors]
     path = write("field.csv", "x,y,demand_mbit\n" + "".join(f"{x},{y},{d}\n" for x, y, d in rows))
-    arguments = {name: default for name, (default, _) in launch_arguments.PLANNER_ARGUMENTS.items()}
-    rviz = launch_arguments.planner_nodes(arguments | {"scenario": str(path)})[-1]
+    rviz = launch_programs.planner_nodes(LaunchValues(PLANNER_ARGUMENTS, {"scenario": str(path)}))[-1]
     view = yaml.safe_load(Path(rviz.arguments[1]).read_text())["Visualization Manager"]["Views"]["Current"]
     for marker in markers_of(scenario_of(rows))[1][1:]:
         for point in marker.points or [marker.pose.position]:
-            assert abs(point.x - view["X"]) * view["Scale"] < launch_arguments.VIEW_WIDTH_PX / 2
-            assert abs(point.y - view["Y"]) * view["Scale"] < launch_arguments.VIEW_HEIGHT_PX / 2
+            assert abs(point.x - view["X"]) * view["Scale"] < launch_programs.VIEW_WIDTH_PX / 2
+            assert abs(point.y - view["Y"]) * view["Scale"] < launch_programs.VIEW_HEIGHT_PX / 2
         assert not marker.text or marker.scale.z * view["Scale"] > 14

@@ -1,6 +1,7 @@
 """YAML with every scalar left as text, so that the schema decides what `007`, `no` and `1e3` mean."""
 
 import re
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any, ClassVar
 
@@ -37,11 +38,34 @@ _TextLoader.add_implicit_resolver("tag:yaml.org,2002:null", re.compile("^(~|null
 _TextLoader.add_implicit_resolver(_MERGE, re.compile("^<<$"), ["<"])
 
 
+class _TreeLoader(_TextLoader):
+    DEFAULT_SCALAR_TAG = "?"  # so that one tagged !!str can be told from a plain one
+
+
 def read_yaml(path: Path) -> Any:
+    return _read(path, lambda text: yaml.load(text, _TextLoader))
+
+
+def read_yaml_trees(path: Path) -> list[yaml.Node]:
+    """A tree for each document, for a format in which quotes and repeated keys have a meaning."""
+    return list(_read(path, _trees))
+
+
+def _trees(text: str) -> list[yaml.Node]:
+    trees = list(yaml.compose_all(text, _TreeLoader))
+    unmerged, loader = list(trees), _TreeLoader("")
+    while unmerged:
+        if isinstance(node := unmerged.pop(), yaml.MappingNode):
+            loader.flatten_mapping(node)
+            unmerged += [value for _, value in node.value]
+    return trees
+
+
+def _read(path: Path, parse: Callable[[str], Any]) -> Any:
     text = read_text(path, MAX_YAML_BYTES).replace(":\xa0", ": ")  # as pasted from a web page
     try:
         _check_limits(text)
-        return yaml.load(text, _TextLoader)
+        return parse(text)
     except yaml.MarkedYAMLError as error:
         if "nesting depth" in str(error.problem):  # libyaml's own limit, met while it looks ahead
             check_limit(MAX_NESTING + 1, MAX_NESTING, "levels of nesting")

@@ -3,41 +3,38 @@
 from collections.abc import Callable, Mapping, Sequence
 
 from launch import Action, LaunchContext, LaunchDescription
-from launch.actions import DeclareLaunchArgument, ExecuteProcess, OpaqueFunction
+from launch.actions import DeclareLaunchArgument, ExecuteProcess, GroupAction, OpaqueFunction
 from launch_ros.actions import Node
-from launch_ros.parameter_descriptions import ParameterValue
 
 from uav_mission_planner.px4.sitl import Instance
-from uav_mission_planner.ros.bringup.launch_arguments import LaunchedNode
+from uav_mission_planner.ros.bringup.launch_arguments import Argument, LaunchValues
+from uav_mission_planner.ros.bringup.launch_programs import LaunchedNode
 
 
 def describe(
-    arguments: Mapping[str, tuple[str, str]],
-    programs: Callable[[Mapping[str, str]], Sequence[LaunchedNode | Instance]],
+    arguments: Mapping[str, Argument],
+    programs: Callable[[LaunchValues], Sequence[LaunchedNode | Instance]],
 ) -> LaunchDescription:
     def actions(context: LaunchContext) -> list[Action]:
-        values = context.launch_configurations
-        return [_action(program, values["namespace"]) for program in programs(values)]
+        values = LaunchValues(arguments, context.launch_configurations)
+        return [_action(program, values["namespace"] or "") for program in programs(values)]
 
     declared = [
-        DeclareLaunchArgument(name, default_value=default, description=text)
-        for name, (default, text) in arguments.items()
+        DeclareLaunchArgument(name, default_value=argument.default, description=argument.description)
+        for name, argument in arguments.items()
     ]
-    return LaunchDescription([*declared, OpaqueFunction(function=actions)])
+    # In a group, so that the defaults are not taken for given values, here or in a file included later.
+    return LaunchDescription([GroupAction(declared), OpaqueFunction(function=actions)])
 
 
 def _action(program: LaunchedNode | Instance, namespace: str) -> Action:
     if isinstance(program, Instance):
         return ExecuteProcess(cmd=program.command, additional_env=program.environment, output="log")
-    # Without its type, launch would read a scenario named 007 as a number.
-    typed = {
-        name: ParameterValue(value, value_type=type(value)) for name, value in program.parameters.items()
-    }
     return Node(
         package=program.package,
         executable=program.executable,
         namespace=namespace,
         arguments=program.arguments,
-        parameters=[typed] if typed else None,
+        parameters=[program.write_parameters()] if program.parameters else None,
         output="screen",
     )
