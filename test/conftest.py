@@ -1,5 +1,6 @@
 import os
 import socket
+import warnings
 from contextlib import suppress
 from pathlib import Path
 
@@ -26,6 +27,12 @@ _DOMAIN_CLAIM = socket.socket(socket.AF_INET, socket.SOCK_DGRAM)
 os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
 os.environ["ROS_DOMAIN_ID"] = str(claim_ros_domain(_DOMAIN_CLAIM))
 os.environ.pop("ROS_STATIC_PEERS", None)
+
+try:
+    import uav_mission_planner.ros  # noqa: F401
+except SystemExit as refusal:  # the library and the command line still work on an old ROS
+    collect_ignore = ["ros"]
+    warnings.warn(f"test/ros is left out: {refusal}", stacklevel=1)
 
 settings.register_profile(
     "seeded", derandomize=True, database=None, deadline=None, suppress_health_check=list(HealthCheck)
