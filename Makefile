@@ -29,7 +29,7 @@ lint: setup
 	$(BIN)/python -m ruff format --check .
 	$(BIN)/python -m mypy
 
-# The library and command line with no ROS, on Ubuntu 24.04's NumPy and shapely.
+# The library and command line with no ROS, on Ubuntu 24.04's NumPy, shapely and pytest.
 # It shares no cache with `make test`, so that the two can run side by side.
 test-oldest: $(OLDEST)/ready
 	env -u PYTHONPATH XDG_CACHE_HOME=$(CURDIR)/$(OLDEST)/cache $(OLDEST)/bin/python -m pytest \
@@ -50,5 +50,5 @@ $(VENV)/ready: setup.py constraints.txt
 $(OLDEST)/ready: setup.py constraints.txt
 	scripts/make-venv $(OLDEST)
 	scripts/install-numpy-1.26 $(OLDEST)
-	env -u PYTHONPATH $(OLDEST)/bin/python -m pip install --quiet -c constraints.txt -e . 'numpy==1.26.*' 'shapely==2.0.*' pytest pytest-timeout hypothesis
+	env -u PYTHONPATH $(OLDEST)/bin/python -m pip install --quiet -c constraints.txt -e '.[test]' 'numpy==1.26.*' 'shapely==2.0.*' 'pytest==7.4.*'
 	touch $(OLDEST)/COLCON_IGNORE $@

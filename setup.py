@@ -4,6 +4,7 @@ from setuptools import find_packages, setup
 
 PACKAGE = "uav_mission_planner"
 SHARE = f"share/{PACKAGE}"
+TEST_TOOLS = ["hypothesis>=6.98", "pytest>=7.4", "pytest-timeout"]
 
 setup(
     name=PACKAGE,
@@ -45,16 +46,16 @@ setup(
         "px4": ["mavsdk>=4,<5"],
         "study": ["moocore>=0.1.5"],
         "bench": ["ortools>=9.15,<10", "pyvrp>=0.14,<0.15"],
+        # colcon runs pytest only for a package that names it here.
+        "test": TEST_TOOLS,
         "dev": [
+            *TEST_TOOLS,
             "build",
             "colcon-core",
             "colcon-python-setup-py",
             "colcon-ros",
-            "hypothesis>=6.98",
             "mypy>=2.5,<2.6",
             "pymavlink>=2.4.41",
-            "pytest>=7.4",
-            "pytest-timeout",
             "pytest-xdist>=3.2",
             "ruff>=0.17,<0.18",
             "selenium>=4.18",

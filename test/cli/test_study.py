@@ -34,9 +34,10 @@ def test_the_quick_study_runs_every_algorithm_and_goes_on_after_an_interruption(
 
 
 def test_hypervolume_is_the_area_up_to_each_reference_point():
-    scores = pytest.importorskip("uav_mission_planner.study.scores", exc_type=ImportError)
+    pytest.importorskip("moocore")
     from numpy import array
 
+    from uav_mission_planner.study import scores
     from uav_mission_planner.study.cases import Case, Run
 
     case = Case(1, 1, 1)
