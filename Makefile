@@ -30,10 +30,11 @@ lint: setup
 	$(BIN)/python -m mypy
 
 # The library and command line with no ROS, on Ubuntu 24.04's NumPy, shapely and pytest.
-# It shares no cache with `make test`, so that the two can run side by side.
+# It shares no cache with `make test`, so that the two can run side by side, and yields to
+# its tests of the nodes, which run against the clock.
 test-oldest: $(OLDEST)/ready
-	env -u PYTHONPATH XDG_CACHE_HOME=$(CURDIR)/$(OLDEST)/cache $(OLDEST)/bin/python -m pytest \
-		-p no:cacheprovider --ignore test/ros --ignore test/test_install.py
+	env -u PYTHONPATH XDG_CACHE_HOME=$(CURDIR)/$(OLDEST)/cache nice $(OLDEST)/bin/python -m pytest \
+		--numprocesses 2 --dist worksteal -p no:cacheprovider --ignore test/ros --ignore test/test_install.py
 
 # make bench [INSTANCES=folder] [BENCH="scale replan --every 3"]
 bench: setup
@@ -50,5 +51,5 @@ $(VENV)/ready: setup.py constraints.txt
 $(OLDEST)/ready: setup.py constraints.txt
 	scripts/make-venv $(OLDEST)
 	scripts/install-numpy-1.26 $(OLDEST)
-	env -u PYTHONPATH $(OLDEST)/bin/python -m pip install --quiet -c constraints.txt -e '.[test]' 'numpy==1.26.*' 'shapely==2.0.*' 'pytest==7.4.*'
+	env -u PYTHONPATH $(OLDEST)/bin/python -m pip install --quiet -c constraints.txt -e '.[test]' 'numpy==1.26.*' 'shapely==2.0.*' 'pytest==7.4.*' pytest-xdist
 	touch $(OLDEST)/COLCON_IGNORE $@
