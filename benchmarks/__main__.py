@@ -5,7 +5,7 @@ import inspect
 from collections.abc import Callable
 from pathlib import Path
 
-from benchmarks import node, quality, real_flight, timing
+from benchmarks import node, quality, real_flight, replanning, timing
 from benchmarks.fields import instances
 from benchmarks.records import compare
 
@@ -16,6 +16,7 @@ PLAIN: list[Callable[[], None]] = [
     timing.scale,
     timing.control,
     quality.replan,
+    replanning.replanning,
     quality.exact,
     quality.medium,
     quality.stages,

@@ -26,6 +26,7 @@ def situation_at(scenario: Scenario, plan: Plan, time_s: float, charge_error: fl
                 start = _start_at(FlightModel.of(uav, scenario, station), sortie, waypoints, time_s)
             if sortie.end_s > time_s and (sortie.start_s >= time_s or start.aloft_m):
                 left += waypoints
+        start = start if left else replace(start, swapping_s=0.0)
         starts.append(
             replace(start, charge=min(1.0, start.charge + charge_error)) if start.aloft_m else start
         )
@@ -39,7 +40,7 @@ def _start_at(model: FlightModel, sortie: Sortie, waypoints: Sequence[Waypoint],
     *level, landing = waypoints
     left = 1.0 if sortie.charge_left is None else sortie.charge_left
     if time_s >= level[-1].arrival_s:
-        return Start(charge=left)
+        return Start(charge=left, swapping_s=max(0.0, time_s - landing.arrival_s))
     is_stop = np.array([True, *(point.kind == "collect" for point in level[1:-1]), True])
     path_m = np.array([(point.x, point.y) for point in level])
     legs_j = model.legs(path_m, is_stop, np.array([point.speed_mps for point in level[1:]]))[:, ENERGY_J]

@@ -17,7 +17,6 @@ from uav_mission_planner.search.candidate import Candidate, Schedules
 from uav_mission_planner.search.control import Control
 from uav_mission_planner.search.front import Front
 from uav_mission_planner.search.goal import Goal
-from uav_mission_planner.search.hover_points import with_best_hover_points
 from uav_mission_planner.search.moaco.colony import ColonySettings, order_stops
 from uav_mission_planner.search.moaco.rays import (
     adjust_rays,
@@ -34,8 +33,12 @@ from uav_mission_planner.search.problem import Problem
 from uav_mission_planner.search.refine.budget import Budget
 from uav_mission_planner.search.refine.graph import Graph
 from uav_mission_planner.search.refine.refinery import Refinery, default_steps
-from uav_mission_planner.search.replan.situation import Replanned, Situation, refitted, without_idle_changes
-from uav_mission_planner.search.replan.warm_start import Carried, carry_over
+from uav_mission_planner.search.replan.flying_on import FlyingOn
+from uav_mission_planner.search.replan.refitting import refitted
+from uav_mission_planner.search.replan.rework import Rework, rework_steps
+from uav_mission_planner.search.replan.situation import Replanned, Situation
+from uav_mission_planner.search.replan.steadiness import promising_schedules, without_idle_changes
+from uav_mission_planner.search.replan.warm_start import Carried, carry_over, visits_in_plans
 from uav_mission_planner.search.rng import new_stream
 from uav_mission_planner.search.sorties import able_owners, flyable
 from uav_mission_planner.search.speeds import own_speeds
@@ -84,7 +87,7 @@ def solve(
     control = _started(scenario, refine, time_limit_s, progress, cancel)
     problem = control.watch(lambda: prepare(scenario))
     bound = control.watch(lambda: lower_bound(problem))
-    carried = carry_over(warm_start.uavs, problem, control) if warm_start else None
+    carried = carry_over(visits_in_plans(warm_start.uavs), problem, control) if warm_start else None
     lead = _lead(deadline_s, energy_limit_j)
     candidates = _search(problem, bound, carried, lead, seed, refine, threads, 1.0, control)
     front = Front(scenario, _schedules(candidates, refine), bound.objectives, candidates if refine else ())
@@ -114,22 +117,41 @@ def replan(
     control = _started(before.scenario, refine, time_limit_s, None, cancel)
     problem = control.watch(lambda: prepare(before.scenario, before.starts))
     bound = control.watch(lambda: lower_bound(problem))
-    carried = carry_over(before.routes, problem, control, is_needed=True) if before.routes else None
-    lead = _lead(deadline_s, energy_limit_j)
-    candidates = _search(problem, bound, carried, lead, seed, refine, threads, effort, control)
+    carried, lead = _carried(before, problem, control), _lead(deadline_s, energy_limit_j)
+    is_rework = refine and carried is not None and carried.is_warm and problem.stop_count > 0
+    if carried and is_rework:
+        graph = control.watch(lambda: Graph(problem))
+        with Budget(math.ceil(effort * rework_steps(problem, carried.new_share)), threads, control) as budget:
+            candidates = Rework(graph, bound, budget, np.random.default_rng(seed)).rework(carried, lead)
+    else:
+        candidates = _search(problem, bound, carried, lead, seed, refine, threads, effort, control)
     if (now := present()).differs_from(before):
+        if not is_rework:
+            candidates = (
+                list(dict.fromkeys(_schedules(candidates, refine).non_dominated().candidates)) or candidates
+            )
         problem = control.watch(lambda: prepare(now.scenario, now.starts))
         bound = control.watch(lambda: lower_bound(problem))
-        candidates = refitted(_schedules(candidates, refine), problem, control)
-        carried = carry_over(now.routes, problem, control, is_needed=True) if now.routes else None
+        steps = math.ceil(effort * rework_steps(problem)) if refine else 0
+        candidates = refitted(candidates, problem, lead, steps, seed, control)
+        carried = _carried(now, problem, control)
     if carried is None:
         schedules = _schedules(candidates, refine)
+    elif refine:
+        flying_on = FlyingOn(now.routes, problem)
+        candidates += [*flying_on.twins(candidates), *flying_on.unchanged(carried), carried.candidate]
+        schedules = without_idle_changes(promising_schedules(candidates, carried), carried)
+        candidates = list(dict.fromkeys(schedules.candidates))
     else:
-        candidates.append(with_best_hover_points(carried.candidate, control) if refine else carried.candidate)
-        schedules = without_idle_changes(_schedules(candidates, refine), carried)
-    tunable = list(dict.fromkeys(schedules.candidates)) if carried else candidates
-    front = Front(now.scenario, schedules, bound.objectives, tunable if refine else ())
+        schedules = without_idle_changes(_schedules([*candidates, carried.candidate], refine), carried)
+    front = Front(now.scenario, schedules, bound.objectives, candidates if refine else ())
     return Replanned(front, now, problem.fleet, problem.left_out)
+
+
+def _carried(situation: Situation, problem: Problem, control: Control) -> Carried | None:
+    if not situation.routes:
+        return None
+    return carry_over(visits_in_plans(situation.routes), problem, control, is_needed=True)
 
 
 def _lead(deadline_s: float | None, energy_limit_j: float | None) -> Goal:

@@ -95,29 +95,38 @@ def _flight(scenario: Scenario, uav: Uav, flown: UavPlan, start: Start) -> Itera
         return
     if flown.sensors and not start.takes_work:
         yield "is given work, though it is out of the fleet"
+    flies_on = False
     if start.aloft_m is not None:
         first = flown.waypoints[0] if sorties else None
         if first is None or (first.x, first.y, first.z, first.arrival_s) != (*start.aloft_m, 0):
             yield "does not start from where it is"
             return
-        has_halt = FlightModel.of(uav, scenario, Station(Position(), first.z), start).halt.time_s > 0
-        if len(sorties[0]) > 3 and (has_halt or sorties[0][1].z != first.z):
+        model = FlightModel.of(uav, scenario, Station(Position(), first.z), start)
+        is_moving = model.halt.time_s > 0
+        flies_on = is_moving and not (len(sorties[0]) > 3 and _is_halt(sorties[0][1], model))
+        if not flies_on and len(sorties[0]) > 3 and (is_moving or sorties[0][1].z != first.z):
             sorties[0] = sorties[0][1:]
     end_s = energy_j = 0.0
     for number, (stated, waypoints) in enumerate(zip(flown.sorties, sorties, strict=True), 1):
         aloft_m = start.aloft_m if number == 1 else None
         first, last, level = waypoints[0], waypoints[-1], waypoints[1:-1]
         model = FlightModel.of(uav, scenario, Station(Position(last.x, last.y), first.z), start)
-        if faults := list(_shape(scenario, uav, flown, waypoints, aloft_m and model.rest_m)):
+        from_m = aloft_m and (aloft_m[:2] if flies_on else model.rest_m)
+        if faults := list(_shape(scenario, uav, flown, waypoints, from_m)):
             yield from faults
             return
         # A UAV that stands on its pad may have its battery swapped first, if the plan leaves time for that.
-        may_swap = aloft_m is None and stated.start_s >= model.swap_s - TOLERANCE
-        outset = model.outset(int(number > 1 or may_swap))
+        may_swap = aloft_m is None and stated.start_s >= model.after_swap.ground_s - TOLERANCE
+        outset = model.fresh if number > 1 else model.after_swap if may_swap else model.outset(0)
         path_m = np.array([(point.x, point.y) for point in (first, *level)], dtype=float)
         is_stop = np.array([True, *(point.kind == "collect" for point in level[:-1]), True])
         speeds_mps, holds_s = np.array([(point.speed_mps, point.hold_s) for point in level]).T
-        legs = model.legs(path_m, is_stop, speeds_mps)
+        if aloft_m and flies_on:
+            if first.hold_s or (onward := model.flying_on(path_m, is_stop)) is None:
+                yield "turns or waits without braking first"
+                return
+            outset = onward
+        legs = model.legs(path_m, is_stop, speeds_mps, outset.entry_mps)
         if not _agree(speeds_mps, legs[:, SPEED_MPS]):
             yield "is commanded a speed that it cannot make against the wind"
         steps_s = [stated.start_s + outset.climb.time_s, *legs[:, TIME_S], outset.landing.time_s]
@@ -135,6 +144,11 @@ def _flight(scenario: Scenario, uav: Uav, flown: UavPlan, start: Start) -> Itera
         end_s, energy_j = last.arrival_s, energy_j + spent_j
     if not _agree((flown.time_s, flown.energy_j), (end_s, energy_j)):
         yield "misstates its time or energy"
+
+
+def _is_halt(waypoint: Waypoint, model: FlightModel) -> bool:
+    is_there = waypoint.kind == "via" and (waypoint.x, waypoint.y) == model.rest_m
+    return is_there and waypoint.arrival_s >= model.halt.time_s - TOLERANCE
 
 
 def _shape(

@@ -1,7 +1,8 @@
 """Separation in space: keeping out of the air above other UAVs' pads, through which they climb."""
 
+import threading
 from collections.abc import Sequence
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 import shapely
@@ -16,6 +17,7 @@ from uav_mission_planner.model.jit import kernel
 from uav_mission_planner.model.zone import Circle
 
 COLUMN_SIDES = 8
+MOST_SHARED_CORNERS = 300  # of a region whose roadmaps are kept for the next replan
 Path = tuple[Floats, Flags]
 
 
@@ -45,21 +47,43 @@ class Columns:
     def _around(self, ends_m: Floats) -> Path | None:
         key = ends_m.tobytes()
         if key not in self._bypasses:
-            is_outside = not shapely.intersects_xy(self._discs, *ends_m.T).any()
-            self._bypasses[key] = trace(self._roadmap.roads(ends_m), np.arange(2)) if is_outside else None
+            self._bypasses[key] = self._airspace.way(ends_m)
         return self._bypasses[key]
 
     @cached_property
-    def _discs(self) -> shapely.Geometry:
-        radius_m, pads_m = self._separation_m + SKIN_M, self._pads_m.tolist()
-        return shapely.union_all([disc(Circle(x, y, radius_m), sides=COLUMN_SIDES) for x, y in pads_m])
+    def _airspace(self) -> "_Layer":
+        area = self._region.area
+        make = _shared_layer if shapely.get_num_coordinates(area) <= MOST_SHARED_CORNERS else _Layer
+        return make(
+            tuple(map(tuple, self._pads_m.tolist())), self._separation_m + SKIN_M, shapely.to_wkb(area)
+        )
+
+
+class _Layer:
+    """The free region less the columns."""
+
+    def __init__(
+        self, pads_m: tuple[tuple[float, ...], ...], radius_m: float, area_wkb: bytes | None
+    ) -> None:
+        self._area_wkb = area_wkb
+        self._discs = shapely.union_all([disc(Circle(x, y, radius_m), sides=COLUMN_SIDES) for x, y in pads_m])
+        self._lock = threading.Lock()  # a prepared geometry must not be used by two threads at once
+
+    def way(self, ends_m: Floats) -> Path | None:
+        with self._lock:
+            if shapely.intersects_xy(self._discs, *ends_m.T).any():
+                return None
+            return trace(self._roadmap.roads(ends_m), np.arange(2))
 
     @cached_property
     def _roadmap(self) -> Roadmap:
-        area = self._region.area
+        area = shapely.from_wkb(self._area_wkb)
         if area is None:
             area = grown(self._discs.envelope, 300_000.0)  # beyond every sensor
         return Roadmap(area.difference(self._discs))
+
+
+_shared_layer = lru_cache(maxsize=32)(_Layer)
 
 
 @kernel

@@ -1,7 +1,8 @@
 """Separation in time, for what layers, pads and bypasses leave: sorties wait before they set off.
 
 A sortie is a chain of pieces between the moments of its timetable: the climb, then a hold and a leg
-by turns, and the descent. One that is under way waits in the air, as its first hold.
+by turns, and the descent. One that is under way waits in the air, as its first hold; one that
+flies on without a halt cannot wait.
 """
 
 import math
@@ -48,6 +49,7 @@ class Encounters:
     ) -> None:
         self._fleet, self._tracks = fleet, tracks
         self._meetings: dict[tuple[int, int], list[tuple[Passage, Passage]]] = defaultdict(list)
+        self._tables: dict[int, tuple[float, list[Timetable]]] = {}
         for own, other in _close_passages(fleet, tracks, separation_m):
             self._meetings[own.uav, own.sortie].append((own, other))
             self._meetings[other.uav, other.sortie].append((other, own))
@@ -60,11 +62,12 @@ class Encounters:
 
         Those with the most to do go first, and wait least. Only UAVs in the air can make that fail.
         """
-        tables = [timetables(*each) for each in zip(self._fleet, self._tracks, speeds_mps, strict=True)]
+        tables = [self._timetables(uav, speed_mps) for uav, speed_mps in enumerate(speeds_mps)]
         flying = [uav for uav, own in enumerate(tables) if own]
         # Rounded, since UAVs that fly to one deadline must not change places over the last digit.
         flying.sort(key=lambda each: -round(tables[each][-1].moments_s[-1], 1))
         aloft = [(uav, 0) for uav in flying if self._tracks[uav][0].outset.is_aloft]
+        aloft.sort(key=lambda each: not self._tracks[each[0]][0].outset.entry_mps)
         others = [(uav, sortie) for uav in flying for sortie in range((uav, 0) in aloft, len(tables[uav]))]
         for spare_s, first in product((SPARE_S, LEAST_SPARE_S), (aloft, aloft[::-1])):
             delays_s: dict[tuple[int, int], float] = {}
@@ -78,6 +81,13 @@ class Encounters:
                     for uav, own in enumerate(tables)
                 ]
         return [[math.inf] * len(own) for own in tables]
+
+    def _timetables(self, uav: int, speed_mps: float) -> list[Timetable]:
+        """The last are kept, since most UAVs fly at one end of their range in schedule after schedule."""
+        known = self._tables.get(uav)
+        if known is None or known[0] != speed_mps:
+            known = self._tables[uav] = speed_mps, timetables(self._fleet[uav], self._tracks[uav], speed_mps)
+        return known[1]
 
     def _delay_s(
         self,
@@ -103,7 +113,7 @@ class Encounters:
         outset = self._tracks[uav][sortie].outset
         hover_j = delay_s * self._fleet[uav].hover_power_w if outset.is_aloft else 0.0
         is_too_long = hover_j > 0 and tables[uav][sortie].energy_j + hover_j > outset.usable_j
-        return math.inf if is_too_long else delay_s
+        return math.inf if is_too_long or (delay_s and outset.entry_mps) else delay_s
 
     def _is_there_already(self, passage: Passage) -> bool:
         """Whether waiting prolongs a passage, rather than postponing it."""

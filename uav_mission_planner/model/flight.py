@@ -9,11 +9,13 @@ import numpy as np
 
 from uav_mission_planner.model.airframe import GRAVITY_MPS2, Airframe
 from uav_mission_planner.model.arrays import Flags, Floats, Records
-from uav_mission_planner.model.dynamics import CRAFT, fly_at_speeds, fly_legs
+from uav_mission_planner.model.dynamics import CRAFT, SPEED_MPS, fly_at_speeds, fly_legs
 from uav_mission_planner.model.scenario import Position, Scenario, Uav, Wind
 from uav_mission_planner.model.start import Start
 
 CHANGEOVER_S = 2.0  # from rest to flying a new mission, as measured on PX4 SITL
+MOST_OFF_COURSE_RAD = 0.25  # between a UAV's velocity and a leg that it flies on along
+MOST_OVERSHOOT_M = 3.0
 SLOWEST_SHARE = 0.25  # of the best-range speed; no wind or short leg makes a slower speed worth it
 
 
@@ -40,6 +42,7 @@ class Outset(NamedTuple):
     charge_j: float
     usable_j: float
     brakes_from_m: tuple[float, float] | None = None  # to the track's start; `climb` includes that
+    entry_mps: float = 0.0  # along the first leg, of a UAV that flies on without a halt
 
     @property
     def is_aloft(self) -> bool:
@@ -117,6 +120,24 @@ class FlightModel:
         """From the pad, after a swap."""
         up, down = self.climb(0.0, self.altitude_m), self.climb(self.altitude_m, 0.0)
         return Outset(self.swap_s, 0.0, self.altitude_m, up, down, self.capacity_j, self.usable_j)
+
+    @property
+    def after_swap(self) -> Outset:
+        """Of a first sortie that waits for a new battery."""
+        return self.fresh._replace(ground_s=max(0.0, self.swap_s - self.start.swapping_s))
+
+    def flying_on(self, path_m: Floats, is_stop: Flags) -> Outset | None:
+        """Without a halt, along a path from where it is; None unless that is the way that it is going."""
+        (east_m, north_m), (east_mps, north_mps) = (path_m[1] - path_m[0]).tolist(), self.start.velocity_mps
+        length_m = math.hypot(east_m, north_m)
+        along, across = east_m * east_mps + north_m * north_mps, east_m * north_mps - north_m * east_mps
+        if along <= 0 or abs(math.atan2(across, along)) > MOST_OFF_COURSE_RAD:
+            return None
+        if is_stop[1] and math.dist(path_m[0], self.rest_m) > length_m + MOST_OVERSHOOT_M:
+            return None
+        halting = self.outset(0)
+        climb = self.climb(halting.from_height_m, halting.altitude_m)
+        return halting._replace(climb=climb, brakes_from_m=None, entry_mps=float(along / length_m))
 
     def outset(self, sortie: int, is_empty: bool = False) -> Outset:
         """Of a UAV that is under way, sortie 0 is the one on its present battery, flown or not."""
@@ -199,10 +220,25 @@ class FlightModel:
         triangle_m = 1000.0 * np.array([(0, 0), (1, 0), (0.5, 0.866), (0, 0)])
         return self.fly(triangle_m, np.ones(4, dtype=bool), speeds_mps)
 
-    def legs(self, path_m: Floats, is_stop: Flags, speeds_mps: Floats | float) -> Floats:
+    def legs(
+        self, path_m: Floats, is_stop: Flags, speeds_mps: Floats | float, entry_mps: float = 0.0
+    ) -> Floats:
         """For each leg, a row of its time, its energy and the ground speed that the wind allows."""
         legs = np.empty((len(path_m) - 1, 3))
         fly_legs(self.craft, path_m, is_stop, np.zeros(len(legs)) + speeds_mps, legs)
+        acceleration_mps2 = self.airframe.acceleration_mps2
+        if not (entry_mps and acceleration_mps2):
+            return legs
+        # Entering at speed is starting from rest further back, less the cost of that run-up.
+        length_m = math.dist(path_m[0], path_m[1])
+        course = (path_m[1] - path_m[0]) / length_m
+        entry_mps = min(entry_mps, legs[0, SPEED_MPS], math.sqrt(2 * acceleration_mps2 * length_m))
+        behind_m = path_m[0] - course * entry_mps**2 / (2 * acceleration_mps2)
+        legs = self.legs(np.vstack([behind_m, path_m[1:]]), is_stop, speeds_mps)
+        airs_mps = np.outer([0, entry_mps / 2, entry_mps], course) - self.wind.velocity_mps
+        mean_w = self.airframe.power_w(np.hypot(*airs_mps.T)) @ (1, 4, 1) / 6
+        run_up_s, kinetic_j = entry_mps / acceleration_mps2, self.craft["inertia_kg"][0] * entry_mps**2 / 2
+        legs[0, :SPEED_MPS] -= run_up_s, run_up_s * mean_w + kinetic_j
         return legs
 
 

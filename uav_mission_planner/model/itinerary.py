@@ -42,9 +42,8 @@ def timetables(
         outset = track.outset
         hover_s = wait_s if outset.is_aloft else 0.0
         start_s = wait_s - hover_s + outset.ground_s + (tables[-1].moments_s[-1] if tables else 0.0)
-        legs = model.legs(
-            track.path_m, track.is_stop, speed_mps if track.speeds_mps is None else track.speeds_mps
-        )
+        speeds_mps = speed_mps if track.speeds_mps is None else track.speeds_mps
+        legs = model.legs(track.path_m, track.is_stop, speeds_mps, outset.entry_mps)
         holds_s = np.zeros(len(track.path_m))
         holds_s[np.flatnonzero(track.is_stop)[1:-1]] = track.holds_s
         energy_j = legs[:, ENERGY_J].sum() + holds_s.sum() * model.collect_power_w + outset.vertical.energy_j

@@ -17,4 +17,5 @@ class Start:
     aloft_m: Place | None = None
     velocity_mps: tuple[float, float] = (0.0, 0.0)  # east and north
     charge: float = 1.0  # a share of the battery
+    swapping_s: float = 0.0  # on the ground: how long its battery swap has been under way
     takes_work: bool = True  # if not, it only flies home

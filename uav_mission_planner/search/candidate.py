@@ -17,9 +17,13 @@ MOST_STAGGERED_ROWS = 13  # working out the waits is slow, so routes that need t
 
 
 class Candidate:
-    def __init__(self, problem: Problem, routes: Routes) -> None:
+    def __init__(self, problem: Problem, routes: Routes, kept_mps: Sequence[float] = ()) -> None:
+        """`kept_mps` has the speed of each UAV that flies on without a halt, and 0 for the others."""
         self.problem, self.routes = problem, routes
-        self.costs = tuple(cost_of(problem, uav, route) for uav, route in enumerate(routes))
+        self.costs = tuple(
+            cost_of(problem, uav, route, kept_mps[uav] if kept_mps else 0.0)
+            for uav, route in enumerate(routes)
+        )
         # For each UAV, at its fastest and at its thriftiest speed.
         self.least_times_s = np.array([cost.times_s[0] for cost in self.costs])
         self.least_energies_j = np.array([cost.energies_j[-1] for cost in self.costs])

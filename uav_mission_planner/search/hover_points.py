@@ -35,7 +35,7 @@ class Tour(NamedTuple):
 
 def with_best_hover_points(candidate: Candidate, control: Control) -> Candidate:
     """With its hover points moved to suit its routes, if the link has any range and that is a gain."""
-    if candidate.problem.scenario.link.range_m == 0:
+    if candidate.problem.scenario.link.range_m == 0 or not candidate.is_flyable:
         return candidate
     placed = control.watch(lambda: place_stops(candidate))
     return placed if placed.is_flyable and FASTEST.rank(placed) <= FASTEST.rank(candidate) else candidate

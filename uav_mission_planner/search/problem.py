@@ -13,7 +13,7 @@ from uav_mission_planner.airspace.detours import Roads, trace
 from uav_mission_planner.airspace.roadmap import Roadmap
 from uav_mission_planner.model.arrays import Flags, Floats, Indices
 from uav_mission_planner.model.dynamics import ENERGY_J
-from uav_mission_planner.model.flight import FlightModel
+from uav_mission_planner.model.flight import Cost, FlightModel
 from uav_mission_planner.model.itinerary import Track
 from uav_mission_planner.model.plan import Unserved
 from uav_mission_planner.model.scenario import Scenario
@@ -59,7 +59,7 @@ class Problem:
         return self.roadmap.roads(np.vstack([self.stops_m, self.homes_m, self.starts_m]))
 
     @cached_property
-    def known_costs(self) -> dict[tuple[int, bytes, bytes], Any]:
+    def known_costs(self) -> dict[tuple[int, float, bytes, bytes], Any]:
         """The routes priced last; see `cost_of`."""
         return {}
 
@@ -106,6 +106,29 @@ class Problem:
         )
         outset = self.fleet[uav].outset(sortie, is_empty=len(stops) == 0)
         return path and Track(*path, self.holds_s[stops], self.sensor_ids[stops].tolist(), outset)
+
+    def tracks(self, uav: int, route: Indices) -> list[Track | None]:
+        """Of the sorties that are flown."""
+        model, sorties = self.fleet[uav], self.sorties_of(uav, route)
+        tracks = [
+            self.track(uav, sortie, stops)
+            for sortie, stops in enumerate(sorties)
+            if len(stops) or model.start.aloft_m
+        ]
+        if 0 < len(tracks) < len(sorties) and tracks[0]:
+            tracks[0] = tracks[0]._replace(outset=model.after_swap)
+        return tracks
+
+    def from_where_it_is(self, uav: int, track: Track) -> Track | None:
+        """A first track that begins at the UAV, and not where it would come to rest."""
+        place_m, ahead = self.fleet[uav].start.aloft_m, int(np.flatnonzero(track.is_stop)[1])
+        assert place_m is not None
+        way = trace(self.roadmap.roads(np.array([place_m[:2], track.path_m[ahead]])), np.arange(2))
+        return way and track._replace(
+            path_m=np.vstack([way[0], track.path_m[ahead + 1 :]]),
+            is_stop=np.append(way[1], track.is_stop[ahead + 1 :]),
+            outset=track.outset._replace(climb=Cost(0.0, 0.0), brakes_from_m=None),
+        )
 
     def leg_energies_j(self, uav: int, places: Indices) -> Floats:
         """From each place to the next, at the frugal speed. RETURN stands for the UAV's home."""

@@ -6,6 +6,7 @@ from functools import lru_cache
 import numpy as np
 
 from uav_mission_planner.model.arrays import Floats, Indices
+from uav_mission_planner.model.dynamics import ENERGY_J, TIME_S
 from uav_mission_planner.model.itinerary import Track
 from uav_mission_planner.search.problem import RETURN, Problem
 
@@ -19,36 +20,66 @@ class RouteCost:
 
     A pace is seconds per metre. Time is linear or convex in it, so interpolating never misses a deadline.
     A route that cannot be flown has infinite times and energies.
+
+    With `kept_mps`, the UAV flies on without a halt, and that is its only speed.
     """
 
-    def __init__(self, problem: Problem, uav: int, route: Indices) -> None:
+    def __init__(self, problem: Problem, uav: int, route: Indices, kept_mps: float = 0.0) -> None:
         self.model = model = problem.fleet[uav]
         self._steps = _FINE_STEPS if model.is_plain else _COARSE_STEPS
-        direct = [
-            problem.track(uav, sortie, stops)
-            for sortie, stops in enumerate(problem.sorties_of(uav, route))
-            if len(stops) or model.start.aloft_m
-        ]
+        self.kept_mps = kept_mps
+        direct = problem.tracks(uav, route)
         self.is_empty = not direct
+        self._price(problem, uav, direct, flies_on=kept_mps > 0)
+        # On its last leg, a UAV may have the charge to fly on home but not to halt first.
+        if (
+            not (self.is_flyable or kept_mps)
+            and model.halt.time_s
+            and (len(route) == 0 or route[0] == RETURN)
+        ):
+            self._price(problem, uav, direct, flies_on=True)
+
+    def _price(self, problem: Problem, uav: int, direct: list[Track | None], flies_on: bool) -> None:
+        if flies_on:
+            direct = [direct[0] and problem.from_where_it_is(uav, direct[0]), *direct[1:]]
         self.tracks: list[Track] = [track for track in direct if track is not None]
-        self._is_cut_off = len(self.tracks) < len(direct)
+        has_no_way = len(self.tracks) < len(direct)
         if problem.columns:
             self.tracks = [self._bypassing(problem, uav, track) for track in self.tracks]
-        self._ground_s = np.inf if self._is_cut_off else sum(track.outset.ground_s for track in self.tracks)
+        if flies_on and not has_no_way:
+            first = self.tracks[0]
+            onward = self.model.flying_on(first.path_m, first.is_stop)
+            self.tracks[0], has_no_way = first._replace(outset=onward or first.outset), onward is None
+        self._ground_s = np.inf if has_no_way else sum(track.outset.ground_s for track in self.tracks)
         self._off_legs = [self._off_the_legs(track) for track in self.tracks]
         self.paces = self._useful_paces()
         self.times_s, self.energies_j = self.at(1 / self.paces)
+
+    @property
+    def is_flyable(self) -> bool:
+        return bool(self.times_s[0] < np.inf)
 
     def at(self, speeds_mps: Floats) -> Floats:
         """A row of times and a row of energies; infinite where a sortie would spend the reserve."""
         totals = np.zeros((2, len(speeds_mps)))
         totals[0] = self._ground_s
         for track, off_legs in zip(self.tracks, self._off_legs, strict=True):
-            sortie = self.model.fly(track.path_m, track.is_stop, speeds_mps) + off_legs
+            sortie = self._on_the_legs(track, speeds_mps) + off_legs
             totals += sortie
             totals[0, sortie[1] > track.outset.usable_j * (1 + ROUNDING)] = np.inf
         totals[1, np.isinf(totals[0])] = np.inf
         return totals
+
+    def spare_j(self) -> Floats:
+        """For each sortie, what its battery has left at the frugal speed; negative if it falls short."""
+        speeds_mps = np.array([self.model.frugal_speed_mps])
+        sorties = zip(self.tracks, self._off_legs, strict=True)
+        return np.array(
+            [
+                t.outset.usable_j - (self._on_the_legs(t, speeds_mps) + off_legs)[1, 0]
+                for t, off_legs in sorties
+            ]
+        )
 
     def flying(self, speeds_mps: Floats) -> Floats:
         """The part spent on level legs."""
@@ -88,17 +119,29 @@ class RouteCost:
         model, hold_s, vertical = self.model, track.holds_s.sum(), track.outset.vertical
         return np.array([[hold_s + vertical.time_s], [hold_s * model.collect_power_w + vertical.energy_j]])
 
+    def _on_the_legs(self, track: Track, speeds_mps: Floats) -> Floats:
+        if not track.outset.entry_mps:
+            return self.model.fly(track.path_m, track.is_stop, speeds_mps)
+        distinct_mps, columns = np.unique(speeds_mps, return_inverse=True)
+        totals = np.empty((2, len(distinct_mps)))
+        for column, speed_mps in enumerate(distinct_mps):
+            legs = self.model.legs(track.path_m, track.is_stop, speed_mps, track.outset.entry_mps)
+            totals[:, column] = legs[:, [TIME_S, ENERGY_J]].sum(axis=0)
+        return totals[:, columns]
+
     def _bypassing(self, problem: Problem, uav: int, track: Track) -> Track:
         """Around other UAVs' pads, unless the battery has nothing to spare for it."""
         path_m, is_stop = problem.columns[uav].bypass(track.path_m, track.is_stop)
         if path_m is track.path_m:
             return track
-        flown = self.model.fly(path_m, is_stop, np.array([self.model.frugal_speed_mps]))
-        fits = (flown + self._off_the_legs(track))[1, 0] <= track.outset.usable_j
-        return track._replace(path_m=path_m, is_stop=is_stop) if fits else track
+        around = track._replace(path_m=path_m, is_stop=is_stop)
+        flown = self.model.fly(path_m, is_stop, np.array([self.kept_mps or self.model.frugal_speed_mps]))
+        return around if (flown + self._off_the_legs(around))[1, 0] <= track.outset.usable_j else track
 
     def _useful_paces(self) -> Floats:
         model = self.model
+        if self.kept_mps:
+            return np.full(2, 1 / self.kept_mps)
         fastest, thriftiest = 1 / model.top_speed_mps, 1 / model.frugal_speed_mps
         if self.is_empty or (model.is_plain and model.usable_j == math.inf):
             return self._between(fastest, thriftiest)
@@ -107,6 +150,8 @@ class RouteCost:
         paces = _trial_paces(fastest, slowest, thriftiest)
         energies_j = self.at(1 / paces)[1]
         first, best = int(np.argmax(energies_j < np.inf)), int(np.argmin(energies_j))
+        if energies_j[best] == np.inf:
+            return self._between(thriftiest, thriftiest)  # at which a search can see how much is too much
         if first > 0:
             near = self._zoom(paces, first)
             fastest = near[np.argmax(self.at(1 / near)[1] < np.inf)]
@@ -123,13 +168,13 @@ class RouteCost:
         return first + (last - first) * self._steps
 
 
-def cost_of(problem: Problem, uav: int, route: Indices) -> RouteCost:
+def cost_of(problem: Problem, uav: int, route: Indices, kept_mps: float = 0.0) -> RouteCost:
     """A search meets the same routes again and again, so the problem keeps those that were priced last."""
     known, key = (
         problem.known_costs,
-        (uav, route.tobytes(), problem.stops_m[route[route != RETURN]].tobytes()),
+        (uav, kept_mps, route.tobytes(), problem.stops_m[route[route != RETURN]].tobytes()),
     )
-    cost: RouteCost = known.pop(key, None) or RouteCost(problem, uav, route)
+    cost: RouteCost = known.pop(key, None) or RouteCost(problem, uav, route, kept_mps)
     known[key] = cost
     if len(known) > REMEMBERED_ROUTES_PER_UAV * len(problem.fleet):
         del known[next(iter(known))]

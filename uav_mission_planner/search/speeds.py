@@ -44,7 +44,11 @@ def time_span(candidates: Sequence[Candidate]) -> tuple[float, float]:
 
 def own_speeds(candidates: Sequence[Candidate]) -> Schedules:
     """Schedules along the whole front, with a speed for each UAV."""
+    deadlines_s = front_deadlines_s(candidates)
+    return Schedules.joined([by_deadlines(candidate, deadlines_s) for candidate in candidates])
+
+
+def front_deadlines_s(candidates: Sequence[Candidate]) -> Floats:
     # The front drops in a step wherever a deadline lets other routes in.
     steps_s = [candidate.least_times_s.max() for candidate in candidates]
-    deadlines_s = np.unique([*np.linspace(*time_span(candidates), FRONT_STEPS + 1), *steps_s])
-    return Schedules.joined([by_deadlines(candidate, deadlines_s) for candidate in candidates])
+    return np.unique([*np.linspace(*time_span(candidates), FRONT_STEPS + 1), *steps_s])

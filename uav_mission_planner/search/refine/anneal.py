@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from uav_mission_planner.model.jit import inlined, kernel
-from uav_mission_planner.search.refine.cuts import hand_over, move_segments_at
+from uav_mission_planner.search.refine.cuts import hand_over, join_sorties, move_segments_at
 from uav_mission_planner.search.refine.edits import attach, join, note_sortie, settle, start_of, stop_count
 from uav_mission_planner.search.refine.objective import float_cap, keep_if_best
 from uav_mission_planner.search.refine.pricing import Pricing, address_of
@@ -16,6 +16,9 @@ from uav_mission_planner.search.rng import below
 
 RUINS_PER_CHAIN = 2
 RUINS_PER_HAND_OVER = 8
+WARM_START_FROM = 0.6  # of the cooling
+# From there to the end. Full sorties can only pass work along by running over for a while.
+LENIENT_EXCESS_WEIGHTS = (0.7, 30.0)
 
 
 @kernel
@@ -61,6 +64,8 @@ def anneal(state: State, pricing: Pricing, steps: int, cooled_from: float, coole
             sum_prefixes(state, start_of(state, sortie))
         for _ in range(1 + length // RUINS_PER_HAND_OVER):
             _count_step(state, hand_over(state))
+        for sortie in range(len(state.sorties) if state.status[0].joins_sorties else 0):
+            _count_step(state, join_sorties(state, sortie))
         first = below(state.stream, len(state.links))
         for offset in range(length // RUINS_PER_CHAIN):
             _count_step(state, move_segments_at(state, (first + offset) % len(state.links)))
@@ -73,6 +78,10 @@ def _cool_to(state: State, cooled: float) -> None:
     status.temperature = status.hot[0] * (status.cold[0] / status.hot[0]) ** cooled
     status.softness = status.hot[1] * (status.cold[1] / status.hot[1]) ** cooled
     status.total_share = status.hot[2] * (status.cold[2] / status.hot[2]) ** cooled
+    if status.is_lenient:
+        first, last = LENIENT_EXCESS_WEIGHTS
+        done = max(0.0, cooled - WARM_START_FROM) / (1 - WARM_START_FROM)
+        status.excess_weight = first * (last / first) ** done
     float_cap(state)
 
 

@@ -48,6 +48,10 @@ class Budget:
             return self._steps_spent / self._steps_per_thread
         return self.control.time_used + CLOSING_SHARE + self._reserved_s / self._time_limit_s
 
+    @property
+    def is_timed(self) -> bool:
+        return self._time_limit_s is not None
+
     @contextmanager
     def reserving(self) -> Iterator[None]:
         """For work that follows every run, and so the last one too: a clock keeps time for it."""

@@ -61,6 +61,21 @@ def hand_over(state: State) -> bool:
     return try_exchange(state, low, high, into, into, draw_threshold(state))
 
 
+@compiled
+def join_sorties(state: State, own: int) -> bool:
+    """Offer a whole sortie to the others of its UAV. Stop by stop, the swap is saved only by the last."""
+    uav, start = state.uavs[state.sorties[own].uav], start_of(state, own)
+    for other in range(int64(uav.first_sortie), int64(uav.end_sortie)):
+        if other != own and state.sorties[own].stops > 0 and state.sorties[other].stops > 0:
+            into = start_of(state, other)
+            if uniform(state.stream) < 0.5:
+                into = int64(state.links[into + 1].previous)
+            last = int64(state.links[start + 1].previous)
+            if try_exchange(state, start, last, into, into, draw_threshold(state)):
+                return True
+    return False
+
+
 @inlined
 def _leg_at(state: State, node: int, side: int) -> tuple[int, int]:
     """The cut after a node (side 0) or before it, and the node at its far end; -1 beyond a sortie's ends."""

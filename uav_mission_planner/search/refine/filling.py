@@ -94,9 +94,12 @@ def _fleet_records(problem: Problem, counts: list[int], owners: Indices) -> tupl
     for uav, model in enumerate(fleet):
         if model.is_underway and counts[uav]:
             first, outset = sorties[uavs["first_sortie"][uav]], model.outset(0)
-            uavs["offset_s"][uav] = 0.0
             first["is_aloft"], first["battery_j"] = outset.is_aloft, problem.sortie_budget_j(uav, 0)
             first["fixed_s"], first["fixed_j"] = outset.vertical
+            # A swap that is under way is shorter, unless the present battery is flown after all.
+            saved_s = 0.0 if outset.is_aloft else model.swap_s - model.after_swap.ground_s
+            uavs["offset_s"][uav] = -saved_s
+            first["fixed_s"] += saved_s
     return uavs, sorties
 
 

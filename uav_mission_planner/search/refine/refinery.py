@@ -10,6 +10,7 @@ from uav_mission_planner.search.candidate import Candidate
 from uav_mission_planner.search.goal import FASTEST, THRIFTIEST, Goal
 from uav_mission_planner.search.hover_points import with_best_hover_points
 from uav_mission_planner.search.problem import Problem
+from uav_mission_planner.search.refine.anneal import WARM_START_FROM
 from uav_mission_planner.search.refine.budget import Budget
 from uav_mission_planner.search.refine.graph import Graph
 from uav_mission_planner.search.refine.replica import Replica
@@ -25,7 +26,6 @@ MOST_GOALS = 32
 LEAST_PLACING_ROUNDS = 4  # routes and hover points are improved in turn
 # Points of the cooling, from 0 (hot) to 1.
 JUDGED_FROM, JUDGED_TO = 0.35, 0.6
-WARM_START_FROM = 0.6
 REHEAT_FROM = (0.8, 0.25)  # with little effort, and with enough
 MOST_ENTRANTS = 64
 TIDY_SHARE = 0.06  # of the effort for a goal
@@ -36,7 +36,11 @@ FEW_STEPS = 1000  # with fewer, setting a run up takes longer than running it
 def default_steps(problem: Problem, is_warm: bool) -> int:
     """The effort of one thread when there is no time limit."""
     count = problem.stop_count
-    steps = min(3000 * count, 70_000 + 110 * count, 12_000 + 30 * count if is_warm else math.inf)
+    return steps_for(problem, 12_000 + 30 * count if is_warm else 70_000 + 110 * count)
+
+
+def steps_for(problem: Problem, usual_steps: int) -> int:
+    steps = min(3000 * problem.stop_count, usual_steps)
     # A step takes three or four times as long when legs have to be priced by the whole flight model.
     return int(steps if all(map(problem.flies_straight, problem.unlike_uavs)) else 0.6 * steps)
 
@@ -109,7 +113,7 @@ class Refinery:
         halvings = int(
             math.log2(max(1.0, min(steps_per_stop / STEPS_PER_ENTRANT, MOST_ENTRANTS / budget.threads)))
         )
-        starts = sorted(map(self._placed, starts) if is_warm else starts, key=goal.rank)
+        starts = self._entrants(starts, goal, is_warm)
         replicas = [
             self._replica(starts[each % len(starts)], goal) for each in range(budget.threads << halvings)
         ]
@@ -118,7 +122,7 @@ class Refinery:
         def is_done() -> bool:
             return any(replica.best_load <= target for replica in replicas)
 
-        warm = WARM_START_FROM if is_warm else 0.0
+        warm = self._warm_from if is_warm else 0.0
         # The coarse shape of the routes, which is what the rounds judge, is settled early.
         marks = [0.0, *np.linspace(JUDGED_FROM, JUDGED_TO, halvings + 1)[1:], 1.0]
         costs = np.diff(marks) * 2.0 ** np.arange(halvings, -1, -1)
@@ -132,6 +136,17 @@ class Refinery:
                 break
             replicas = sorted(replicas, key=lambda each: each.promise)[: max(len(replicas) // 2, 1)]
         self._tidy(sorted(everyone, key=lambda each: each.best_load)[: budget.threads], share)
+
+    @property
+    def _warm_from(self) -> float:
+        return WARM_START_FROM
+
+    def _entrants(self, starts: Sequence[Candidate], goal: Goal, is_warm: bool) -> Sequence[Candidate]:
+        """The starts, in the order in which they are given runs."""
+        return sorted(map(self._placed, starts) if is_warm else starts, key=goal.rank)
+
+    def _best_of(self, replica: Replica) -> Candidate:
+        return replica.best()
 
     def _reheat(self, goals: Sequence[Goal], share: float) -> None:
         """Each goal starts from the best routes found so far, as hot as its effort can cool again."""
@@ -150,11 +165,11 @@ class Refinery:
         """The search all but ignores UAVs with slack, so their routes are straightened afterwards."""
         if self._is_brief:
             for replica in replicas:
-                self._keep(replica.best())
+                self._keep(self._best_of(replica))
             return
         tidiers = []
         for replica in replicas:
-            best, goal = replica.best(), replica.goal
+            best, goal = self._best_of(replica), replica.goal
             deadline_s = goal.rank(best)[0] if goal.minimise_time else goal.deadline_s
             tidiers.append(
                 self._replica(best, Goal(minimise_time=False, deadline_s=deadline_s), is_tidying=True)
@@ -163,7 +178,7 @@ class Refinery:
         self._budget.cool(tidiers, (0.0, 1.0), min(enough, TIDY_SHARE * goal_share))
         with self._budget.reserving():
             for tidier in tidiers:
-                self._keep(tidier.best())
+                self._keep(self._best_of(tidier))
 
     def _keep(self, found: Candidate) -> None:
         # Away from its reference speeds the kernel only estimates what a battery must give.
@@ -173,7 +188,8 @@ class Refinery:
             if self._is_brief and key in self._found:
                 return
             self._found[key] = kept = self._placed(found)
-            _ = kept.encounters  # worked out now, while the budget can see what it takes
+            if self._budget.is_timed:
+                _ = kept.encounters  # worked out now, while the budget can see what it takes
 
     def _placed(self, candidate: Candidate) -> Candidate:
         return with_best_hover_points(candidate, self._budget.control)

@@ -60,6 +60,13 @@ class Replica:
             state.uavs["energy_limit_j"] = state.status["best_max"] * (1 + ROUNDING / 10)
         self._set_heat(TIDYING if is_tidying else SEARCHING)
 
+    def allow_regrouping(self, is_lenient: bool) -> None:
+        """For a run too short to change the sorties stop by stop: whole ones may be joined.
+
+        With `is_lenient`, batteries may also run over at first, at little cost.
+        """
+        self._state.status["joins_sorties"], self._state.status["is_lenient"] = True, is_lenient
+
     def run(self, steps: int, cooled_from: float, cooled_to: float) -> None:
         anneal(self._state, self._pricing, steps, cooled_from, cooled_to)
 

@@ -51,6 +51,8 @@ LOAD = record_type(load="f8", excess="f8")
 STATUS = record_type(
     minimise_time="?",
     is_windy="?",
+    joins_sorties="?",
+    is_lenient="?",  # at first, towards excess
     pricer="i8",  # addresses: see pricing.py
     pricing="i8",
     deadline_s="f8",

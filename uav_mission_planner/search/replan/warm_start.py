@@ -2,82 +2,159 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from uav_mission_planner.model.arrays import Indices
-from uav_mission_planner.model.flight import leg_lengths_m
+from uav_mission_planner.airspace.detours import trace
+from uav_mission_planner.model.arrays import Floats, Indices
 from uav_mission_planner.model.plan import UavPlan
 from uav_mission_planner.search.candidate import Candidate
 from uav_mission_planner.search.control import Control
 from uav_mission_planner.search.problem import RETURN, Problem
-from uav_mission_planner.search.sorties import flyable
+from uav_mission_planner.search.route_cost import cost_of
+from uav_mission_planner.search.sorties import fitted
 
 MOST_NEW_SHARE = 0.3
+MOST_MOVED_M = 1.0  # beyond link range, of a sensor that keeps its place in a route
 NEW = -1
+
+Visit = tuple[str, float, float] | None  # a sensor's id and where it is served from; None for a landing
 
 
 class Carried(NamedTuple):
-    candidate: Candidate
+    candidate: Candidate  # with the returns that the batteries need
+    uncut: Candidate  # with only the earlier returns, so a sortie may need more than its battery has
     owners: Indices  # the UAV that had each stop; NEW if none that can still serve it
+
+    @property
+    def new_share(self) -> float:
+        return float((self.owners == NEW).sum() / max(len(self.owners), 1))
 
     @property
     def is_warm(self) -> bool:
         """If too much is new, the earlier plan is no help to the search."""
-        return _is_mostly_kept(self.owners)
+        return self.new_share <= MOST_NEW_SHARE
 
     def keeps_owners(self, other: Candidate) -> bool:
         """Whether other routes leave each sensor with the UAV that had it."""
         owners = [self.owners[route[route != RETURN]] for route in other.routes]
-        return all(np.isin(own, (uav, NEW)).all() for uav, own in enumerate(owners))
+        return all(((own == uav) | (own == NEW)).all() for uav, own in enumerate(owners))
+
+
+def visits_in_plans(plans: Sequence[UavPlan]) -> dict[str, list[Visit]]:
+    visits: dict[str, list[Visit]] = {plan.name: [] for plan in plans}
+    for plan in plans:
+        for point in plan.waypoints:
+            visits[plan.name] += (
+                [None] if point.kind == "land" else [(s, point.x, point.y) for s in point.sensors]
+            )
+    return visits
+
+
+def visits_in_routes(candidate: Candidate) -> dict[str, list[Visit]]:
+    problem = candidate.problem
+    ids, places_m = problem.sensor_ids.tolist(), problem.stops_m.tolist()
+    return {
+        uav.name: [None if stop == RETURN else (ids[stop], *places_m[stop]) for stop in route.tolist()]
+        for uav, route in zip(problem.scenario.fleet, candidate.routes, strict=True)
+    }
 
 
 def carry_over(
-    earlier: Sequence[UavPlan], problem: Problem, control: Control, is_needed: bool = False
+    earlier: Mapping[str, Sequence[Visit]], problem: Problem, control: Control, is_needed: bool = False
 ) -> Carried | None:
-    """Sensors keep their UAV, by name, and their order; new and moved ones go where the detour is least.
+    """Sensors keep their UAV, by name, their order and their hover points.
 
-    None if so much is new that the plan is no help, unless it `is_needed` all the same.
+    New and moved ones go where the detour is least. None if so much is new that the plan is no help,
+    unless it `is_needed` all the same.
     """
+    routes, owners, stops_m = _matched(earlier, problem)
+    if not is_needed and (owners == NEW).sum() > MOST_NEW_SHARE * len(owners):
+        return None
+    problem = _hovering_at(problem, stops_m, owners)
+    routes = _with_new_stops(problem, routes, np.flatnonzero(owners == NEW), control)
+    uncut = Candidate(problem, tuple(_tidied(problem, uav, route) for uav, route in enumerate(routes)))
+    return Carried(fitted(uncut), uncut, owners)
+
+
+def _matched(
+    earlier: Mapping[str, Sequence[Visit]], problem: Problem
+) -> tuple[list[Indices], Indices, Floats]:
+    """The routes through the stops that are still there, and each stop's UAV and hover point."""
     unplaced: dict[str, list[int]] = defaultdict(list)
     for stop, sensor_id in enumerate(problem.sensor_ids):
         unplaced[sensor_id].append(stop)
-    waypoints = {uav.name: uav.waypoints for uav in earlier}
-    reach_m = problem.scenario.link.range_m + 1.0
-    routes, owners = [], np.full(problem.stop_count, NEW)
+    range_m, sensors_m = problem.scenario.link.range_m, problem.sensors_m.tolist()
+    routes, owners, stops_m = [], np.full(problem.stop_count, NEW), problem.stops_m.copy()
     for uav, member in enumerate(problem.scenario.fleet):
         route = []
-        for waypoint in waypoints.get(member.name, ()):
-            route += [RETURN] * (waypoint.kind == "land")
-            for stops in (unplaced[sensor_id] for sensor_id in waypoint.sensors):
-                is_there = (
-                    stops and math.dist(problem.sensors_m[stops[-1]], (waypoint.x, waypoint.y)) < reach_m
-                )
-                if is_there and problem.can_serve[uav, stops[-1]]:
-                    owners[stops[-1]] = uav
-                    route.append(stops.pop())
+        for visit in earlier.get(member.name, ()):
+            if visit is None:
+                route.append(RETURN)
+            elif (stops := unplaced[visit[0]]) and problem.can_serve[uav, stops[-1]]:
+                gap_m = math.dist(sensors_m[stops[-1]], visit[1:])
+                if gap_m < range_m + MOST_MOVED_M:
+                    route.append(stop := stops.pop())
+                    owners[stop] = uav
+                    if 0 < gap_m <= range_m:
+                        stops_m[stop] = visit[1:]
         routes.append(np.array(route, dtype=np.int64))
-    if not (is_needed or _is_mostly_kept(owners)):
-        return None
-    for stop in (stop for stops in unplaced.values() for stop in stops):
+    return routes, owners, stops_m
+
+
+def _hovering_at(problem: Problem, stops_m: Floats, owners: Indices) -> Problem:
+    """With the earlier hover points, but for those that a zone now covers or a battery does not reach."""
+    is_moved = (stops_m != problem.stops_m).any(axis=1)
+    if not is_moved.any():
+        return problem
+    moved, is_lost = problem.with_stops_at(stops_m), np.zeros(len(owners), dtype=bool)
+    for uav in np.unique(owners[is_moved]).tolist():
+        stops, home = np.flatnonzero(is_moved & (owners == uav)), problem.stop_count + uav
+        if trace(moved.roads, np.append(home, stops)) is None:
+            is_lost[stops] = [trace(moved.roads, np.array([home, stop])) is None for stop in stops]
+            stops = stops[~is_lost[stops]]
+        model = problem.fleet[uav]
+        if len(stops) and model.usable_j < math.inf:
+            alone_j = moved.home_energies_j(uav, stops).sum(axis=0) + model.vertical.energy_j
+            is_lost[stops] = alone_j + problem.holds_s[stops] * model.collect_power_w > model.usable_j
+    if is_lost.any():
+        return problem.with_stops_at(np.where(is_lost[:, None], problem.stops_m, stops_m))
+    return moved
+
+
+def _tidied(problem: Problem, uav: int, route: Indices) -> Indices:
+    """Without empty sorties; and on the ground, with a swap first unless the battery will do."""
+    model = problem.fleet[uav]
+    if model.usable_j == math.inf:
+        return route[route != RETURN]
+    sorties = problem.sorties_of(uav, route)
+    if model.is_underway and not model.start.aloft_m:
+        sorties = [stops for stops in sorties if len(stops)]
+        if sorties and not cost_of(problem, uav, sorties[0]).is_flyable:
+            sorties.insert(0, route[:0])
+    return problem.route_of(uav, sorties)
+
+
+def _with_new_stops(
+    problem: Problem, routes: list[Indices], stops: Indices, control: Control
+) -> list[Indices]:
+    """Each in turn goes where its detour is least."""
+    if len(stops) == 0:
+        return routes
+    # For each leg of the fleet: its UAV, the stop or return that it leads to, and its ends as x + iy.
+    ends = [np.append(route, RETURN) for route in routes]
+    uavs, targets = np.repeat(np.arange(len(ends)), [len(own) for own in ends]), np.concatenate(ends)
+    firsts = np.searchsorted(uavs, np.arange(len(ends)))
+    places = problem.roads.places_m @ (1, 1j)
+    to = places[np.where(targets == RETURN, problem.stop_count + uavs, targets)]
+    start = np.roll(to, 1)
+    start[firsts] = places[[problem.first_place(uav, 0) for uav in range(len(ends))]]
+    for stop in stops.tolist():
         control.check()
-        uav, position = _least_detour(problem, routes, stop)
-        routes[uav] = np.insert(routes[uav], position, stop)
-    return Carried(flyable(problem, tuple(routes)), owners)
-
-
-def _is_mostly_kept(owners: Indices) -> bool:
-    return bool((owners == NEW).sum() <= MOST_NEW_SHARE * len(owners))
-
-
-def _least_detour(problem: Problem, routes: list[Indices], stop: int) -> tuple[int, int]:
-    places = []
-    for uav in np.flatnonzero(problem.can_serve[:, stop]).tolist():
-        visited = np.concatenate([[problem.first_place(uav, 0)], routes[uav], [RETURN]])
-        path_m = problem.roads.places_m[np.where(visited == RETURN, problem.stop_count + uav, visited)]
-        away_m = np.hypot(*(path_m - problem.stops_m[stop]).T)
-        detours_m = away_m[:-1] + away_m[1:] - leg_lengths_m(path_m)
-        places.append((detours_m.min(), uav, int(detours_m.argmin())))
-    return min(places)[1:]
+        detours_m = abs(start - places[stop]) + abs(to - places[stop]) - abs(to - start)
+        leg = int(np.argmin(np.where(problem.can_serve[:, stop][uavs], detours_m, np.inf)))
+        uavs, targets = np.insert(uavs, leg, uavs[leg]), np.insert(targets, leg, stop)
+        start, to = np.insert(start, leg + 1, places[stop]), np.insert(to, leg, places[stop])
+    return [targets[uavs == uav][:-1] for uav in range(len(ends))]

@@ -1,0 +1,146 @@
+"""A replan of a mission under way is no worse than flying on, and about as good as a cold search."""
+
+from dataclasses import replace
+from functools import cache
+
+import pytest
+
+from benchmarks.midflight import situation_at
+from test.airspace_support import X500, box, fleet_of, x500_scenario
+from test.support import random_scenario
+from uav_mission_planner import Link, Wind, solve
+from uav_mission_planner.airspace.checker import violations
+from uav_mission_planner.model.start import Start
+from uav_mission_planner.planner import replan
+from uav_mission_planner.search.refine.replica import Replica
+from uav_mission_planner.search.replan.situation import Situation
+
+LONGEST_HOLD_S = 2.0  # which a replan takes to start again
+SETTINGS = {
+    "plain": {},
+    "zones and wind": {"no_fly": [box(150, 100, 400, 300)], "wind": Wind(speed_mps=4)},
+    "link range": {"link": Link(range_m=30)},
+}
+
+
+@cache
+def mission(setting):
+    """Two sorties each, on nearly whole batteries."""
+    fleet = fleet_of(4, battery_wh=40)
+    scenario = random_scenario(140, size_m=1400, max_demand_mbit=100, fleet=fleet, **SETTINGS[setting])
+    return scenario, solve(scenario, threads=1)
+
+
+def replanned(*situations, **options):
+    asks = iter(situations * 2)
+    return replan(lambda: next(asks), threads=1, **options).front
+
+
+@pytest.mark.parametrize("setting", SETTINGS)
+@pytest.mark.parametrize("weight", [0, 0.5, 1])
+def test_flying_on_is_always_a_candidate(setting, weight):
+    scenario, front = mission(setting)
+    plan = front.select(weight)
+    for share in (0.1, 0.25, 0.45, 0.7, 0.85):
+        time_s = share * plan.completion_time_s
+        moments = (situation_at(scenario, plan, each) for each in (time_s - 3, time_s))
+        fastest = replanned(*moments, effort=0.001).select(1)
+        assert fastest.completion_time_s < plan.completion_time_s - time_s + LONGEST_HOLD_S + 2
+
+
+@pytest.mark.parametrize("setting", SETTINGS)
+def test_a_charge_a_little_under_the_plans_costs_no_swap(setting):
+    scenario, front = mission(setting)
+    plan = front.select(1)
+    for share in (0.1, 0.2, 0.6):
+        time_s = share * plan.completion_time_s
+        moments = (situation_at(scenario, plan, each, -0.015) for each in (time_s - 3, time_s))
+        assert replanned(*moments).select(1).completion_time_s < 1.03 * (plan.completion_time_s - time_s)
+
+
+@pytest.mark.parametrize("setting", SETTINGS)
+def test_after_a_withdrawal_a_replan_comes_near_a_cold_search(setting):
+    scenario, front = mission(setting)
+    plan = front.select(1)
+    moments = [situation_at(scenario, plan, 0.3 * plan.completion_time_s + late_s) for late_s in (0, 3)]
+    moments = [
+        each._replace(starts=[replace(each.starts[0], takes_work=False), *each.starts[1:]])
+        for each in moments
+    ]
+    warm, cold = replanned(*moments), replanned(moments[1]._replace(routes=()))
+    assert warm.select(1).completion_time_s < 1.03 * cold.select(1).completion_time_s
+    assert warm.select(0).max_energy_j < 1.03 * cold.select(0).max_energy_j
+
+
+def test_a_replan_makes_under_a_fifth_of_a_first_plans_steps(monkeypatch):
+    steps, run = [], Replica.run
+    monkeypatch.setattr(Replica, "run", lambda self, *how: (steps.append(how[0]), run(self, *how)))
+    scenario = random_scenario(400, size_m=1500, fleet=fleet_of(6))
+    plan = solve(scenario, threads=1).select()
+    first_steps = sum(steps)
+    replanned(*(situation_at(scenario, plan, time_s) for time_s in (50, 53)))
+    assert sum(steps) - first_steps < first_steps / 5
+
+
+def cruising():
+    scenario = x500_scenario([(600, 0, 50), (600, 300, 50)])
+    plan = solve(scenario).select(1)
+    return plan, situation_at(scenario, plan, 45)
+
+
+def test_a_uav_whose_stops_and_speed_stay_the_same_makes_no_halt():
+    plan, situation = cruising()
+    (uav,) = replanned(situation).select(1).uavs
+    assert [point.kind for point in uav.waypoints[:2]] == ["via", "collect"]
+    assert uav.time_s == pytest.approx(plan.completion_time_s - 45, abs=0.5)
+    assert uav.sorties[0].charge_left == pytest.approx(plan.uavs[0].sorties[0].charge_left, abs=1e-3)
+
+
+def test_a_uav_whose_stops_change_halts():
+    _, situation = cruising()
+    sensors = [replace(sensor, demand_mbit=60) for sensor in situation.scenario.sensors]
+    (uav,) = (
+        replanned(situation._replace(scenario=replace(situation.scenario, sensors=sensors))).select(1).uavs
+    )
+    assert uav.waypoints[1].kind == "via"
+    assert uav.waypoints[1].arrival_s == pytest.approx(12 / X500.acceleration_mps2 + 2, abs=0.2)
+
+
+def test_the_checker_lets_a_uav_fly_on_only_as_it_is_going():
+    _, situation = cruising()
+    plan, (start,) = replanned(situation).select(1), situation.starts
+    east_mps, north_mps = start.velocity_mps
+    for velocity_mps, fault in [
+        ((-north_mps, east_mps), "without braking first"),
+        ((-east_mps, -north_mps), "without braking first"),
+        ((east_mps / 2, north_mps / 2), "cannot keep the times"),
+    ]:
+        wrong = replace(start, velocity_mps=velocity_mps)
+        assert fault in " ".join(violations(situation.scenario, plan, [wrong]))
+
+
+def test_a_swap_that_is_under_way_does_not_start_again():
+    scenario = x500_scenario([(400, 0, 50)])
+    plans = [
+        replanned(Situation(scenario, [Start(charge=0.25, swapping_s=done_s)])).select(1)
+        for done_s in (90, 500)
+    ]
+    assert [plan.uavs[0].sorties[0].start_s for plan in plans] == [30, 0]
+    assert "spends its reserve" in " ".join(violations(scenario, plans[0], [Start(charge=0.25)]))
+
+
+def test_a_hover_point_that_a_new_zone_covers_is_given_up():
+    scenario = x500_scenario([(600, 0, 50)], link=Link(range_m=100))
+    situation = situation_at(scenario, solve(scenario).select(1), 30)
+    covered = replace(scenario, no_fly=[box(480, -20, 520, 20)])
+    assert replanned(situation._replace(scenario=covered)).select(1).uavs[0].sensors == ("1",)
+
+
+def test_a_uav_with_the_charge_to_fly_on_home_but_not_to_halt_keeps_its_later_sorties():
+    scenario = x500_scenario([(-400, 0, 50)])
+    homing = Start(aloft_m=(500, 0, 30), velocity_mps=(-12, 0))
+    (halting,) = replanned(Situation(replace(scenario, sensors=[]), [homing])).select(0).uavs
+    charge = scenario.battery_reserve + 1 - halting.sorties[0].charge_left - 0.003
+    for refine in (True, False):
+        (uav,) = replanned(Situation(scenario, [replace(homing, charge=charge)]), refine=refine).select().uavs
+        assert (uav.sensors, len(uav.sorties)) == (("1",), 2)

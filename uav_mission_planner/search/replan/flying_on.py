@@ -1,0 +1,86 @@
+"""A UAV in the air whose stops and speed stay the same makes no halt, and must not be charged for one."""
+
+from collections.abc import Sequence
+from itertools import takewhile
+from typing import NamedTuple
+
+import numpy as np
+
+from uav_mission_planner.model.arrays import Floats, Indices
+from uav_mission_planner.model.plan import UavPlan
+from uav_mission_planner.search.candidate import Candidate
+from uav_mission_planner.search.problem import Problem
+from uav_mission_planner.search.replan.warm_start import Carried
+from uav_mission_planner.search.route_cost import cost_of
+
+SAME_PLACE_M = 0.01
+SAME_HOLD_S = 1e-3
+
+
+class Sortie(NamedTuple):
+    """What is left of the one that a UAV is flying."""
+
+    sensor_ids: list[str]
+    stops_m: Floats
+    hold_s: float
+    speed_mps: float
+
+
+class FlyingOn:
+    """The search takes every moving UAV to halt. This gives its results a twin in which some do not."""
+
+    def __init__(self, plans: Sequence[UavPlan], problem: Problem) -> None:
+        by_name, due = {plan.name: plan for plan in plans}, set(problem.sensor_ids)
+        self._sorties: dict[int, Sortie] = {}
+        for uav, (member, model) in enumerate(zip(problem.scenario.fleet, problem.fleet, strict=True)):
+            plan = by_name.get(member.name)
+            if plan is None or not model.halt.time_s or not 0 < plan.speed_mps <= model.top_speed_mps:
+                continue
+            level = list(takewhile(lambda point: point.kind != "land", plan.waypoints))
+            if not level or (level[-1].x, level[-1].y, level[-1].z) != (
+                model.home.x,
+                model.home.y,
+                model.altitude_m,
+            ):
+                continue
+            ahead = level[
+                next((n for n, point in enumerate(level) if due.intersection(point.sensors)), len(level)) :
+            ]
+            self._sorties[uav] = Sortie(
+                [sensor for point in ahead for sensor in point.sensors],
+                np.array([(point.x, point.y) for point in ahead for _ in point.sensors]).reshape(-1, 2),
+                sum(point.hold_s for point in ahead),
+                plan.speed_mps,
+            )
+
+    def unchanged(self, carried: Carried) -> list[Candidate]:
+        """The routes being flown. One that its battery allows only without a halt is not cut."""
+        problem = carried.candidate.problem
+        routes = tuple(
+            uncut if self._kept_mps(problem, uav, uncut) else cut
+            for uav, (uncut, cut) in enumerate(
+                zip(carried.uncut.routes, carried.candidate.routes, strict=True)
+            )
+        )
+        return self._twin(problem, routes)
+
+    def twins(self, candidates: Sequence[Candidate]) -> list[Candidate]:
+        return [twin for each in candidates for twin in self._twin(each.problem, each.routes)]
+
+    def _twin(self, problem: Problem, routes: Sequence[Indices]) -> list[Candidate]:
+        kept_mps = [self._kept_mps(problem, uav, route) for uav, route in enumerate(routes)]
+        return [Candidate(problem, tuple(routes), kept_mps)] if any(kept_mps) else []
+
+    def _kept_mps(self, problem: Problem, uav: int, route: Indices) -> float:
+        """Its speed if it can fly on into this route, or else 0."""
+        if (flown := self._sorties.get(uav)) is None:
+            return 0.0
+        stops = problem.sorties_of(uav, route)[0]
+        is_same = (
+            problem.sensor_ids[stops].tolist() == flown.sensor_ids
+            and (np.abs(problem.stops_m[stops] - flown.stops_m) < SAME_PLACE_M).all()
+            and abs(problem.holds_s[stops].sum() - flown.hold_s) < SAME_HOLD_S
+        )
+        return (
+            flown.speed_mps if is_same and cost_of(problem, uav, route, flown.speed_mps).is_flyable else 0.0
+        )
