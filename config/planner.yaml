@@ -5,11 +5,15 @@
     scenario: ""
     airframe: ""
     time_weight: 0.5
+    deadline_s: 0.0
+    energy_limit_j: 0.0
     frame_id: map
     seed: 0
     time_limit_s: 0.0
     refine: true
     auto_replan: true
     silence_s: 5.0
+    revisit_mbit: 10.0
+    moved_m: 1.0
     clicked_demand_mbit: 100.0
     state_file: ""

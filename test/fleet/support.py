@@ -1,25 +1,37 @@
-"""Handing plans to a dispatcher, and flying them, without ROS."""
+"""Handing plans to a dispatcher, and flying them, with no planner running."""
 
-from uav_mission_planner.fleet.briefing import brief
+from dataclasses import replace
+
+from uav_mission_planner.fleet.briefing import Airspace
 from uav_mission_planner.fleet.dispatcher import Dispatcher
-from uav_mission_planner.fleet.orders import orders_of
+from uav_mission_planner.fleet.pilot_status import state_word
 from uav_mission_planner.fleet.simulated_vehicle import SimulatedVehicle
-from uav_mission_planner.planner import replan
+from uav_mission_planner.mission.publication import Publication
+from uav_mission_planner.mission.searches import Search
+from uav_mission_planner.model.start import Start
 from uav_mission_planner.search.replan.situation import Situation
 
 
-def planned(scenario, *starts):
-    return replan(lambda: Situation(scenario, starts))
+def planned(scenario, *starts, round_name="first"):
+    search = Search(1, replace(scenario, sensors=()), scenario.sensors, round_name, {}, {})
+    outcome = search.run(lambda each: Situation(each, starts or [Start()] * len(each.fleet)))
+    return Publication(0, outcome.result.front.select(1), outcome)
 
 
-def hand_over(dispatcher, result, round_name="first"):
-    plan = result.front.select(1)
-    briefing, orders = brief(result.front.scenario, plan, result.fleet, round_name), {}
-    for uav, route in zip(briefing.uavs, plan.uavs, strict=True):
-        starts_s = [sortie.start_s for sortie in route.sorties]
-        orders[uav.name] = orders_of(uav, list(zip(starts_s, route.waypoints_by_sortie(), strict=True)))
-    dispatcher.adopt(briefing, orders)
-    return plan
+def airspace_of(scenario, serial=0):
+    zones = {name: getattr(scenario, name) for name in ("origin", "no_fly", "geofence", "zone_margin_m")}
+    return Airspace(serial=serial, **zones)
+
+
+def hand_over(dispatcher, publication):
+    sorties = {
+        route.name: list(
+            zip((each.start_s for each in route.sorties), route.waypoints_by_sortie(), strict=True)
+        )
+        for route in publication.plan.uavs
+    }
+    dispatcher.adopt(publication.briefing(airspace_of(publication.search.rules)), sorties)
+    return publication.plan
 
 
 class Simulation:
@@ -27,8 +39,8 @@ class Simulation:
 
     def __init__(self, scenario, auto_go=True):
         self.dispatcher = Dispatcher(lambda name, _: SimulatedVehicle(name), auto_go)
-        self.result = planned(scenario)
-        self.plan = hand_over(self.dispatcher, self.result)
+        self.publication = planned(scenario)
+        self.plan = hand_over(self.dispatcher, self.publication)
         self.pilots, self.time_s, self.on_step = self.dispatcher.pilots, 0.0, lambda finished: None
         self.wait(0.5)
 
@@ -39,7 +51,7 @@ class Simulation:
             for pilot in self.pilots.values():
                 pilot.vehicle.advance(self.STEP_S)
             self.time_s += self.STEP_S
-            self.on_step(self.dispatcher.step())
+            self.on_step(self.dispatcher.step().stops)
         raise AssertionError({name: (pilot.state, pilot.notice) for name, pilot in self.pilots.items()})
 
     def wait(self, time_s):
@@ -47,4 +59,4 @@ class Simulation:
         self.until(lambda: self.time_s >= until_s)
 
     def state(self, name="uav1"):
-        return self.pilots[name].state
+        return state_word(self.pilots[name])

@@ -5,7 +5,8 @@ import pytest
 from test.airspace_support import X500, fleet_of, x500_scenario
 from test.fleet.support import Simulation, hand_over, planned
 from uav_mission_planner import InputError, Position, Uav, load_scenario
-from uav_mission_planner.fleet.pilot import Mode
+from uav_mission_planner.fleet.pilot_state import Mode
+from uav_mission_planner.fleet.pilot_status import concern, trouble
 
 TWO_SORTIES = x500_scenario([(900, 0, 5000), (-900, 0, 5000)], fleet=fleet_of(1, battery_wh=35))
 
@@ -34,9 +35,9 @@ def test_a_plan_launches_nothing_before_a_mission_or_after_it():
     fly(simulation)
     with pytest.raises(InputError, match="nothing left to fly"):
         simulation.dispatcher.start()
-    hand_over(simulation.dispatcher, simulation.result, "second")
+    hand_over(simulation.dispatcher, planned(x500_scenario([(100, 0, 5)]), round_name="second"))
     simulation.wait(60)
-    assert (simulation.state(), simulation.dispatcher.collected) == ("waiting", [])
+    assert (simulation.state(), simulation.dispatcher.collected) == ("waiting", {})
 
 
 def test_a_staggered_start_is_kept_and_a_pause_stops_its_clock():
@@ -61,9 +62,12 @@ def test_between_sorties_it_waits_for_a_go_given_after_the_swap():
     simulation.until(lambda: simulation.state() == "waiting")
     simulation.dispatcher.start("uav1")
     simulation.wait(1)
-    assert "needs a fresh battery" in simulation.pilots["uav1"].trouble
+    assert "needs a fresh battery" in trouble(simulation.pilots["uav1"])
     simulation.wait(600)
-    assert (simulation.state(), simulation.pilots["uav1"].concern) == ("waiting", "waits for its go")
+    assert (simulation.state(), concern(simulation.pilots["uav1"], Mode.FLYING)) == (
+        "waiting",
+        "waits for its go",
+    )
     simulation.dispatcher.start("uav1")
     simulation.until(lambda: simulation.dispatcher.mode is Mode.STOPPED)
     assert len(simulation.dispatcher.collected) == 2
@@ -85,7 +89,7 @@ def test_a_uav_in_the_air_that_a_plan_leaves_out_flies_home():
     hand_over(simulation.dispatcher, planned(x500_scenario([])))
     simulation.until(lambda: simulation.state() == "returning")
     simulation.until(lambda: simulation.state() == "idle")
-    assert (simulation.pilots["uav1"].telemetry.place_m, simulation.dispatcher.collected) == ((0, 0, 0), [])
+    assert (simulation.pilots["uav1"].telemetry.place_m, simulation.dispatcher.collected) == ((0, 0, 0), {})
 
 
 def test_a_stop_finished_while_a_plan_was_on_its_way_is_not_flown_again():
@@ -93,7 +97,7 @@ def test_a_stop_finished_while_a_plan_was_on_its_way_is_not_flown_again():
     simulation.on_step = stops.extend
     simulation.dispatcher.start()
     simulation.until(lambda: stops)
-    hand_over(simulation.dispatcher, simulation.result)
+    hand_over(simulation.dispatcher, simulation.publication)
     simulation.until(lambda: simulation.dispatcher.mode is Mode.STOPPED)
     assert len(stops) == 2
 

@@ -11,12 +11,13 @@ pytest.importorskip("mavsdk")
 pytest.importorskip("pymavlink")
 
 from test.airspace_support import box, circle, fleet_of, x500_scenario
-from test.fleet.support import hand_over, planned
+from test.fleet.support import airspace_of, hand_over, planned
 from test.px4.stand_in import StandInVehicle, free_port
 from test.px4.stand_in_flight import CHANGE_SPEED, POSITION, RETURN, TAKEOFF
 from uav_mission_planner import InputError, Origin, Position
 from uav_mission_planner.fleet.dispatcher import Dispatcher
-from uav_mission_planner.fleet.pilot import Mode
+from uav_mission_planner.fleet.pilot_state import Mode
+from uav_mission_planner.fleet.pilot_status import state_word, trouble
 from uav_mission_planner.model.start import Start
 from uav_mission_planner.px4.network import Network, sitl_connection
 from uav_mission_planner.px4.vehicle import Px4Vehicle
@@ -61,11 +62,10 @@ class Rig:
         self.until(lambda: self.dispatcher.mode is Mode.STOPPED or self.pilot.fault)
         assert (self.pilot.fault, self.flight.is_aloft) == ("", False)
 
-    def replan(self, rows):
+    def replan(self, rows, round_name="second"):
         self.scenario = replace(self.scenario, sensors=scenario_of(rows).sensors)
-        hand_over(
-            self.dispatcher, planned(self.scenario, Start(aloft_m=self.pilot.telemetry.place_m)), "second"
-        )
+        start = Start(aloft_m=self.pilot.telemetry.place_m)
+        hand_over(self.dispatcher, planned(self.scenario, start, round_name=round_name))
 
     def clearance_m(self):
         return shapely.Polygon(ZONE.polygon).distance(shapely.LineString(np.array(self.flight.track)[:, :2]))
@@ -115,7 +115,7 @@ def test_a_limit_lowered_at_the_last_moment_is_still_noticed(rig):
     rig.dispatcher.start()
     rig.flight.speed_limit_mps = 8
     rig.until(lambda: rig.pilot.fault or rig.pilot.notice)
-    assert ("would clamp" in rig.pilot.trouble, rig.flight.is_armed) == (True, False)
+    assert ("would clamp" in trouble(rig.pilot), rig.flight.is_armed) == (True, False)
 
 
 def test_after_a_pause_it_resumes_at_the_planned_speed(rig):
@@ -137,16 +137,16 @@ def test_a_replaced_mission_has_no_takeoff_and_starts_at_its_first_item_nearby(r
     rig.finish()
     first, second = rig.stand_in.missions
     assert (first[0].command, second[0].command, second[0].is_current) == (TAKEOFF, CHANGE_SPEED, True)
-    assert (rig.dispatcher.collected, rig.flight.takeoffs) == (["1"], 1)
+    assert (list(rig.dispatcher.collected), rig.flight.takeoffs) == (["1"], 1)
     assert rig.flight.holds[-1] == pytest.approx((-700, 0, 2), abs=0.1)
 
 
 def test_a_plan_with_the_same_route_is_not_uploaded_again(rig):
     rig = rig(scenario_of([(600, 0, 100)]))
     rig.fly_until(lambda: rig.flight.place_m[0] > 100)
-    rig.replan([(600, 0, 100)])
+    rig.replan([(600, 0, 100)], "first")
     rig.finish()
-    assert (len(rig.stand_in.missions), rig.dispatcher.collected) == (1, ["1"])
+    assert (len(rig.stand_in.missions), list(rig.dispatcher.collected)) == (1, ["1"])
 
 
 def test_progress_left_over_from_a_superseded_mission_collects_nothing(rig):
@@ -157,10 +157,10 @@ def test_progress_left_over_from_a_superseded_mission_collects_nothing(rig):
     rig.stand_in.stale_item = 3
     rig.until(lambda: rig.flight.place_m[1] > 399)
     rig.wait(25)
-    assert rig.dispatcher.collected == []
+    assert list(rig.dispatcher.collected) == []
     rig.stand_in.stale_item = None
     rig.finish()
-    assert rig.dispatcher.collected == ["1"]
+    assert list(rig.dispatcher.collected) == ["1"]
 
 
 def test_a_hold_that_is_cut_short_is_not_collected(rig):
@@ -168,8 +168,8 @@ def test_a_hold_that_is_cut_short_is_not_collected(rig):
     rig.fly_until(lambda: rig.flight.place_m[0] > 99)
     rig.wait(10)
     rig.flight.go_to_item(rig.flight.current + 1)  # as from a ground station
-    rig.until(lambda: rig.pilot.is_idle)
-    assert rig.dispatcher.collected == []
+    rig.until(lambda: state_word(rig.pilot) in ("idle", "waiting"))
+    assert list(rig.dispatcher.collected) == []
 
 
 def test_a_mission_that_is_accepted_but_not_flown_is_a_fault_until_started_again(rig):
@@ -186,7 +186,7 @@ def test_a_mission_that_is_accepted_but_not_flown_is_a_fault_until_started_again
     rig.flight.rejects_missions = False
     rig.dispatcher.start()
     rig.finish()
-    assert rig.dispatcher.collected == ["1"]
+    assert list(rig.dispatcher.collected) == ["1"]
 
 
 def test_a_denied_arming_is_reported_in_the_vehicles_words(rig):
@@ -202,8 +202,28 @@ def test_the_way_home_is_waypoints_around_the_zone_and_never_return_mode(rig):
     rig.fly_until(lambda: rig.flight.place_m[0] > 299)
     rig.dispatcher.return_home()
     rig.finish()
-    assert (rig.clearance_m() > 3, RETURN in rig.flight.modes, rig.dispatcher.collected) == (True, False, [])
+    assert (rig.clearance_m() > 3, RETURN in rig.flight.modes, list(rig.dispatcher.collected)) == (
+        True,
+        False,
+        [],
+    )
     assert np.linalg.norm(rig.flight.place_m) < 1
+
+
+def test_a_vehicle_leaves_a_new_zone_that_it_is_in_and_avoids_one_ahead_with_no_plan(rig):
+    rig = rig(scenario_of([(700, 0, 5)]), time_scale=20)
+    rig.fly_until(lambda: rig.flight.place_m[0] > 110)
+    rig.dispatcher.pause()
+    rig.until(lambda: rig.pilot.telemetry.is_holding)
+    x = rig.flight.place_m[0]
+    on_it, ahead = box(x - 40, -20, x + 40, 20), box(450, -50, 550, 50)
+    rig.dispatcher.bind(airspace_of(replace(rig.scenario, no_fly=[on_it, ahead]), serial=1))
+    rig.until(lambda: rig.pilot.fault or (abs(rig.flight.place_m[1]) > 23 and rig.pilot.telemetry.is_holding))
+    rig.dispatcher.mode, rig.flight.track = Mode.FLYING, []
+    rig.finish()
+    track = shapely.LineString(np.array(rig.flight.track)[:, :2])
+    assert min(shapely.Polygon(zone.polygon).distance(track) for zone in (on_it, ahead)) > 2.5
+    assert (list(rig.dispatcher.collected), len(rig.flight.keep_out)) == (["1"], 2)
 
 
 def test_a_mission_too_long_to_store_is_flown_in_parts(rig):
@@ -223,10 +243,10 @@ def test_a_vehicle_with_less_room_than_max_items_says_so(rig):
 def test_a_broken_upload_is_retried_and_a_lost_link_loses_no_stop(rig):
     rig = rig(scenario_of([(200, 0, 200), (1500, 0, 5)], fleet=fleet_of(1)), time_scale=30)
     rig.stand_in.transfers_to_break = 1
-    rig.fly_until(lambda: rig.pilot.state == "flying")
+    rig.fly_until(lambda: state_word(rig.pilot) == "flying")
     rig.stand_in.is_cut_off = True
-    rig.until(lambda: rig.pilot.state == "lost" and rig.flight.holds)
-    assert rig.dispatcher.collected == []
+    rig.until(lambda: state_word(rig.pilot) == "lost" and rig.flight.holds)
+    assert list(rig.dispatcher.collected) == []
     rig.stand_in.is_cut_off = False
     rig.finish()
     assert (sorted(rig.dispatcher.collected), len(rig.stand_in.missions)) == (["1", "2"], 1)

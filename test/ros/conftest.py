@@ -24,9 +24,11 @@ class System(PlannerClient):
         for process in self.processes.values():
             process.check_running()
 
-    def start(self, executable="mission_planner", **parameters):
+    def start(self, executable="mission_planner", remap=None, **parameters):
         with self.log_path.open("a") as log:
-            self.processes[executable] = NodeProcess(executable, self.node.get_namespace(), parameters, log)
+            self.processes[executable] = NodeProcess(
+                executable, self.node.get_namespace(), parameters, log, remap
+            )
         return self.processes[executable]
 
     def kill(self, executable="mission_planner"):

@@ -14,13 +14,8 @@ from visualization_msgs.msg import MarkerArray
 
 from test.support import scenario_of
 from uav_mission_planner import load_scenario, solve
-from uav_mission_planner.fleet.briefing import brief
 from uav_mission_planner.formats.state_file import load_state
-from uav_mission_planner.planner import replan
-from uav_mission_planner.ros.messages.briefing_message import briefing_message, read_briefing
-from uav_mission_planner.ros.messages.plan_messages import time_message
 from uav_mission_planner.ros.messages.sensor_cloud import make_cloud
-from uav_mission_planner.search.replan.situation import Situation
 
 SIMULATOR, BRIDGE = "fleet_simulator", "px4_bridge"
 
@@ -42,12 +37,6 @@ def report_place(system, name, x, y, z):
     )
     publisher = system.publisher(Odometry, f"{name}/odometry")
     return system.node.create_timer(0.1, lambda: publisher.publish(odometry))
-
-
-def test_a_briefing_comes_back_from_its_message():
-    result = replan(lambda: Situation(load_scenario("farm")), time_limit_s=0.05)
-    briefing = brief(result.front.scenario, result.front.select(), result.fleet, "1e3")
-    assert read_briefing(briefing_message(briefing, time_message(1))) == briefing
 
 
 def test_a_replan_starts_from_the_reports_and_leaves_out_what_is_collected(system):

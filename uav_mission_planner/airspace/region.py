@@ -10,7 +10,7 @@ from uav_mission_planner.airspace.cutting import reach_m, zones_cut_to
 from uav_mission_planner.airspace.shapes import area_of, clearances_m, grown
 from uav_mission_planner.model.arrays import Flags, Floats
 from uav_mission_planner.model.errors import InputError
-from uav_mission_planner.model.scenario import Position, Scenario
+from uav_mission_planner.model.scenario import Position, Scenario, Sensor
 from uav_mission_planner.model.zone import Zone
 
 # Paths bend this far outside the margin, and are tested against walls at half of it. No path then
@@ -19,16 +19,17 @@ SKIN_M = 0.02
 
 
 class Region:
-    """`area` is None when there is nothing to avoid. It and `zones` surround field, homes and `others`."""
+    """`area` is None when there is nothing to avoid. It and `zones` surround field, homes and `others`.
 
-    def __init__(self, scenario: Scenario, others: Sequence[Position] = ()) -> None:
+    Without `needs_homes` it is all the free air there, wherever the homes are.
+    """
+
+    def __init__(self, scenario: Scenario, others: Sequence[Position] = (), needs_homes: bool = True) -> None:
         self._scenario = scenario
         self.zones: tuple[Zone, ...] = ()
         if scenario.no_fly or scenario.geofence:
-            self._field = _field_box(scenario, others)
-            # Wider than a flight can go, so that the edges of the cut never matter.
-            kept_m = 2 * reach_m(self._field) + scenario.zone_margin_m
-            self.zones = tuple(zones_cut_to(scenario.no_fly, grown(self._field, kept_m).envelope))
+            self._field = field_box(scenario, others)
+            self.zones = zones_around(scenario, self._field)
         self._zones = [area_of(zone) for zone in self.zones]
         self._fence = area_of(scenario.geofence, is_fence=True) if scenario.geofence else None
         self.area: BaseGeometry | None = None
@@ -36,16 +37,15 @@ class Region:
         homes = {uav.name if uav.home else "": scenario.home_of(uav) for uav in scenario.fleet}
         if self._zones or self._fence is not None:
             parts = shapely.get_parts(self._free_area())
-            for name, home in homes.items():
+            for name, home in homes.items() if needs_homes else ():
                 if not shapely.intersects_xy(parts, home.x, home.y).any():
                     what, fix = (f"the home of {name}", "it") if name else ("the base", "the base")
                     raise InputError(
                         f"{what} is {self._obstruction(shapely.Point(home.x, home.y))}; move {fix}"
                     )
-            is_home = shapely.intersects(
-                parts, shapely.multipoints([(home.x, home.y) for home in homes.values()])
-            )
-            self.area = shapely.multipolygons(parts[is_home])
+            homes_m = shapely.multipoints([(home.x, home.y) for home in homes.values()])
+            is_home = shapely.intersects(parts, homes_m) if needs_homes else shapely.area(parts) > 0
+            self.area = shapely.MultiPolygon(list(parts[is_home]))
             self._pockets = parts[~is_home]
             shapely.prepare(self.area)
 
@@ -86,6 +86,14 @@ class Region:
             nearest_m[is_outside] = shapely.get_coordinates(lines)[1::2]
         return nearest_m
 
+    def barriers_to(self, place: Position) -> BaseGeometry:
+        """The zones that a place is not in, and the fence if it is inside that. They have no margins."""
+        point = shapely.Point(place.x, place.y)
+        barriers = [zone for zone in self._zones if not zone.intersects(point)]
+        if self._fence is not None and self._fence.intersects(point):
+            barriers.append(self._fence.boundary)
+        return shapely.union_all(barriers)
+
     def why_outside(self, place: Position, gap_m: float) -> str:
         """Why no UAV can come within link range of a place that is `gap_m` from the region."""
         range_m = self._scenario.link.range_m
@@ -121,7 +129,13 @@ class Region:
         return f"cut off from every home by zones or the geofence and the {margin_m:g} m margin"
 
 
-def _field_box(scenario: Scenario, others: Sequence[Position]) -> BaseGeometry:
+def zones_around(scenario: Scenario, field: BaseGeometry) -> tuple[Zone, ...]:
+    """Cut wider than a flight can go, so that the edges of the cut never matter."""
+    kept_m = 2 * reach_m(field) + scenario.zone_margin_m
+    return tuple(zones_cut_to(scenario.no_fly, grown(field, kept_m).envelope))
+
+
+def field_box(scenario: Scenario, others: Sequence[Position | Sensor]) -> BaseGeometry:
     """Around all that a UAV may hover over or stand on."""
     places = [*scenario.sensors, *map(scenario.home_of, scenario.fleet), *others]
     places_m = np.array([(place.x, place.y) for place in places])  # type: ignore[attr-defined]

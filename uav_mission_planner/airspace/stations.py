@@ -38,12 +38,20 @@ def assign_stations(scenario: Scenario, region: Region) -> list[Station]:
     ]
 
 
+def free_pad(home: Position, taken: list[Position], separation_m: float, region: Region) -> Position:
+    """One more, for a fleet that does not stand where `assign_stations` has it."""
+    return _spread(home, 1, taken, separation_m, region)[0]
+
+
 def _spread(
     home: Position, count: int, taken: list[Position], separation_m: float, region: Region
 ) -> list[Position]:
     """Pads around a shared home and in sight of it; closer together if the zones leave no more room."""
     for spacing_m in (PAD_SPACING * separation_m, 1.05 * separation_m):
-        places_m = np.round(_pattern(count) * spacing_m + (home.x, home.y), 3)
+        places_m = np.round(
+            _pattern(count if count > 1 else MOST_PADS_IN_A_RING + len(taken)) * spacing_m + (home.x, home.y),
+            3,
+        )
         if region.area is not None:
             lines = shapely.linestrings(
                 np.stack([np.broadcast_to((home.x, home.y), places_m.shape), places_m], 1)

@@ -1,12 +1,44 @@
 """What those who fly a plan need to know beyond its trajectories."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
+from uav_mission_planner.formats.geo.geodesy import to_degrees, to_local
 from uav_mission_planner.model.flight import FlightModel, Station
-from uav_mission_planner.model.plan import Plan, UavPlan
-from uav_mission_planner.model.scenario import Position, Scenario
+from uav_mission_planner.model.plan import UavPlan
+from uav_mission_planner.model.scenario import Origin, Position, Scenario
+from uav_mission_planner.model.zone import Ring, Zone
+
+
+@dataclass(frozen=True, kw_only=True)
+class Airspace:
+    """The zones in force. They are sent by themselves too, as they bind with or without a plan."""
+
+    planner_run: str = field(default="", compare=False)  # changes when the planner restarts
+    serial: int = field(default=0, compare=False)  # rises within a run
+    origin: Origin | None = None
+    no_fly: tuple[Zone, ...] = ()
+    geofence: Zone | None = None
+    zone_margin_m: float = 0.0
+
+    def applied_to(self, scenario: Scenario) -> Scenario:
+        """A zone stays at its place on Earth, if the scenario has another origin."""
+        no_fly, fence = self.no_fly, self.geofence
+        if self.origin and scenario.origin and self.origin != scenario.origin:
+            no_fly = tuple(_moved(zone, self.origin, scenario.origin) for zone in no_fly)
+            fence = fence and _moved(fence, self.origin, scenario.origin)
+        return replace(scenario, no_fly=no_fly, geofence=fence, zone_margin_m=self.zone_margin_m)
+
+
+def _moved(zone: Zone, old: Origin, new: Origin) -> Zone:
+    def ring(corners: Ring) -> Ring:
+        places = (to_local(new, *to_degrees(old, x, y)) for x, y in corners)
+        return tuple((place.x, place.y) for place in places)
+
+    if zone.circle is None:
+        return replace(zone, polygon=ring(zone.polygon), holes=tuple(map(ring, zone.holes)))
+    ((x, y),) = ring(((zone.circle.x, zone.circle.y),))
+    return replace(zone, circle=replace(zone.circle, x=x, y=y))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -15,11 +47,18 @@ class UavBriefing:
     pad: Position
     altitude_m: float
     speed_mps: float  # its own; for a UAV with no route, the one at which to fly home
+    charge: float | None = None  # that the plan starts from, if the planner knows it
+    takes_work: bool = True
     starts_aloft: bool = False
     swaps_first: bool = False  # its battery, before the first sortie
     least_charges: tuple[float, ...] = ()  # with which each sortie keeps the reserve
-    sensors: tuple[str, ...] = ()
-    sensor_points: tuple[int, ...] = ()  # for each of those, the trajectory's point at which its hold begins
+    sensors: tuple[str, ...] = ()  # the next four have a value for each of these
+    editions: tuple[int, ...] = ()  # rises when a sensor has to be collected anew
+    demands_mbit: tuple[float, ...] = ()
+    uploads_s: tuple[float, ...] = ()  # for what is left of the demand
+    sensor_points: tuple[int, ...] = ()  # the trajectory's point at which the hold begins
+    waypoint_points: tuple[int, ...] = ()  # the trajectory's point for each waypoint
+    speeds_mps: tuple[float, ...] = ()  # commanded on the leg to each waypoint
 
     @property
     def station(self) -> Station:
@@ -28,31 +67,14 @@ class UavBriefing:
 
 @dataclass(frozen=True, kw_only=True)
 class Briefing:
-    scenario: Scenario  # without its sensors
+    scenario: Scenario  # without its sensors and zones
+    airspace: Airspace  # that the plan keeps to
     uavs: tuple[UavBriefing, ...]
-    round: str  # changes whenever an id that was collected may have to be collected again
+    round: str  # changes when all that was collected is forgotten
+    serial: int = 0  # rises with each briefing of a planner's run
+    follower_run: str = ""  # of the follower that the planner knew of
+    has_more: bool = False  # sensors are waiting for a later plan
     outdated: str = ""  # why the plan must not be started
-
-
-def brief(scenario: Scenario, plan: Plan, fleet: Sequence[FlightModel], round_name: str) -> Briefing:
-    """The sensors' points are left to whoever lays out the trajectories."""
-    uavs = (_uav_briefing(uav, model, scenario) for uav, model in zip(plan.uavs, fleet, strict=True))
-    return Briefing(
-        scenario=replace(scenario, sensors=(), no_fly=plan.no_fly), uavs=tuple(uavs), round=round_name
-    )
-
-
-def _uav_briefing(uav: UavPlan, model: FlightModel, scenario: Scenario) -> UavBriefing:
-    reserve = scenario.battery_reserve if model.capacity_j < math.inf else 0.0
-    return UavBriefing(
-        name=uav.name,
-        pad=model.home,
-        altitude_m=model.altitude_m,
-        speed_mps=uav.speed_mps or model.frugal_speed_mps,
-        starts_aloft=model.start.aloft_m is not None,
-        swaps_first=bool(uav.sorties) and charge_at_start(uav, 0, model) > model.start.charge + 1e-9,
-        least_charges=tuple(reserve + sortie.energy_j / model.capacity_j for sortie in uav.sorties),
-    )
 
 
 def charge_at_start(uav: UavPlan, sortie: int, model: FlightModel) -> float:
@@ -63,3 +85,11 @@ def charge_at_start(uav: UavPlan, sortie: int, model: FlightModel) -> float:
         if flown.charge_left is None
         else flown.charge_left + flown.energy_j / model.capacity_j
     )
+
+
+def swaps_first(uav: UavPlan, model: FlightModel) -> bool:
+    return bool(uav.sorties) and charge_at_start(uav, 0, model) > model.start.charge + 1e-9
+
+
+def reserve_of(model: FlightModel) -> float:
+    return 1 - model.usable_j / model.capacity_j if model.capacity_j < math.inf else 0.0

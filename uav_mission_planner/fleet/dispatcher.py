@@ -1,97 +1,136 @@
-"""The fleet as its operator commands it: plans in, collected sensors out."""
+"""The fleet as its operator commands it: plans and zones in, collected sensors out."""
 
-import math
 from collections import Counter
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from dataclasses import replace
+from typing import NamedTuple
 
 from uav_mission_planner.fleet.airways import Airways
-from uav_mission_planner.fleet.briefing import Briefing
-from uav_mission_planner.fleet.orders import Order
-from uav_mission_planner.fleet.pilot import Mode, Pilot
+from uav_mission_planner.fleet.briefing import Airspace, Briefing
+from uav_mission_planner.fleet.fleet_report import Collection
+from uav_mission_planner.fleet.orders import Sorties, Visit, orders_of, visits_of
+from uav_mission_planner.fleet.pilot import Finished, Pilot
+from uav_mission_planner.fleet.pilot_state import Mode
+from uav_mission_planner.fleet.pilot_status import is_down
+from uav_mission_planner.fleet.traffic import Traffic
 from uav_mission_planner.fleet.vehicle import Vehicle
 from uav_mission_planner.model.errors import InputError
 from uav_mission_planner.model.plan import Waypoint
 
 
+class Progress(NamedTuple):
+    stops: list[tuple[str, Waypoint]]  # of the present plan, and who finished each
+    collected: list[str]
+
+
 class Dispatcher:
     """`vehicle_for` is given a UAV's name and its place in the fleet, once for each."""
 
-    def __init__(self, vehicle_for: Callable[[str, int], Vehicle], auto_go: bool) -> None:
-        self._vehicle_for, self._auto_go = vehicle_for, auto_go
+    def __init__(self, vehicle_for: Callable[[str, int], Vehicle], auto_go: bool, run: str = "") -> None:
+        self._vehicle_for, self._auto_go, self.run = vehicle_for, auto_go, run
         self.pilots: dict[str, Pilot] = {}
         self._vehicles: dict[str, Vehicle] = {}
         self.mode = Mode.STOPPED
         self.briefing: Briefing | None = None
-        self.collected: list[str] = []  # in this round, in order
+        self.collected: dict[str, Collection] = {}  # in this round, the newest last
+        self.traffic = Traffic()
+        self._airspace: Airspace | None = None
         self._airways: Airways | None = None
+        self._visits: Mapping[str, Visit] = {}
         self._parts_left: Counter[str] = Counter()
-        self._owed: set[str] = set()  # planned in this round, and not collected yet
+        self._clocks_s: dict[str, float] = {}
 
-    def adopt(self, briefing: Briefing, orders: Mapping[str, Sequence[Order]]) -> None:
-        """A plan by itself launches nothing, but UAVs that are flying change over to it."""
-        airspace = (briefing.scenario, tuple(uav.station for uav in briefing.uavs))
-        known = self._airways
-        airways = known if known and (known.scenario, known.stations) == airspace else Airways(*airspace)
+    @property
+    def outdated(self) -> str:
+        """Why the plan must not be started; empty if it may be."""
+        if self.briefing is None:
+            return ""
+        is_same = self._airspace is self.briefing.airspace
+        return self.briefing.outdated or ("" if is_same else "the zones have changed")
+
+    def bind(self, airspace: Airspace) -> None:
+        """Zones bind from when they are heard of, whatever becomes of the next plan."""
+        known = self._airspace
+        if known is None or known.planner_run != airspace.planner_run or known.serial < airspace.serial:
+            self._airspace = airspace
+            if self.briefing is not None:
+                self._keep_to_airspace()
+
+    def adopt(self, briefing: Briefing, sorties: Mapping[str, Sorties]) -> list[str]:
+        """A plan by itself launches nothing, but UAVs that are flying change over to it.
+
+        Returns the sensors in it that are collected already.
+        """
         for number, uav in enumerate(briefing.uavs):  # first, as a vehicle may be refused
             if uav.name not in self._vehicles:
                 self._vehicles[uav.name] = self._vehicle_for(uav.name, number)
-        if self.briefing is None or briefing.round != self.briefing.round:
-            self.collected, self._owed = [], set()
-            self._stop_if_complete()
-        self.briefing, self._airways = briefing, airways
+        if self.briefing is not None and briefing.round != self.briefing.round:
+            self.collected, self._parts_left = {}, Counter()
+            self._stop_if_complete(has_more=False)
+        self.briefing, self._visits = briefing, visits_of(briefing)
+        self._airspace = self._airspace or briefing.airspace
+        airways = self._keep_to_airspace()
         for pilot in self.pilots.values():
             pilot.assign(pilot.uav, [], airways)
-        done = set(self.collected)
         for uav in briefing.uavs:
             if uav.name not in self.pilots:
-                self.pilots[uav.name] = Pilot(self._vehicles[uav.name], uav, airways)
-            for order in orders[uav.name]:
-                order.waypoints = [_without(done, waypoint) for waypoint in order.waypoints]
-            self.pilots[uav.name].vehicle.brief(briefing.scenario, uav.station)
-            self.pilots[uav.name].assign(uav, orders[uav.name], airways)
-        stops = (stop for own in orders.values() for order in own for stop in order.stops)
-        self._parts_left = Counter(sensor for stop in stops for sensor in stop.sensors)
-        self._owed.update(self._parts_left)
+                self.pilots[uav.name] = Pilot(self._vehicles[uav.name], self.traffic, uav, airways)
+            pilot = self.pilots[uav.name]
+            pilot.assign(uav, orders_of(uav, sorties[uav.name], self._visits), airways)
+            if pilot.estimate.charge is None and briefing.follower_run in ("", self.run):
+                pilot.estimate.charge = uav.charge
+        self._parts_left = Counter({sensor: visit.parts for sensor, visit in self._visits.items()})
+        known = [self.collected.pop(sensor) for sensor in self._visits if sensor in self.collected]
+        done = [each for each in known if each.edition == self._visits[each.sensor].edition]
+        self._note_collected(done)
+        return [each.sensor for each in done]
 
-    def step(self) -> list[tuple[str, Waypoint]]:
-        """Returns the stops that were finished, and by whom. A split demand is collected with its last."""
-        finished = [
-            (name, stop)
-            for name, pilot in self.pilots.items()
-            for stop in pilot.step(self.mode, self._auto_go, self._is_clear_above(pilot))
-        ]
-        for sensor in (sensor for _, stop in finished for sensor in stop.sensors):
-            self._parts_left[sensor] -= 1
-            if self._parts_left[sensor] == 0:
-                self.collected.append(sensor)
-                self._owed.discard(sensor)
-        self._stop_if_complete()
-        return finished
+    def amend(self, briefing: Briefing) -> None:
+        """The present plan's briefing, sent again."""
+        self.briefing = briefing
+        self._keep_to_airspace()
+
+    def step(self) -> Progress:
+        progress = Progress([], [])
+        self._advance_clock()
+        for name, pilot in self.pilots.items():
+            for finished in pilot.look(self.mode is Mode.FLYING):
+                progress.stops.extend([(name, finished.ordered)] if finished.ordered else [])
+                progress.collected.extend(self._count(finished))
+        outdated = self.outdated
+        for pilot in self.pilots.values():
+            pilot.act(self.mode, self._auto_go, outdated)
+        if self.briefing is not None:
+            self._dismiss_those_dropped(self.briefing)
+            self._stop_if_complete(self.briefing.has_more)
+        return progress
 
     def start(self, only: str | None = None) -> None:
         """Start or resume the mission, and give the go to each UAV on the ground, or to one."""
         if self.briefing is None:
             raise InputError("there is no plan yet")
-        if self.briefing.outdated:
-            raise InputError(f"the plan is outdated: {self.briefing.outdated}")
+        if self.outdated:
+            raise InputError(f"the plan is outdated: {self.outdated}")
+        if only is not None and only not in self.pilots:
+            raise InputError(f"{only} is not in the fleet any more")
         if only is not None and self.mode is not Mode.FLYING:
             raise InputError(f"the fleet is {self.mode.value}; call fleet/start")
         if self.mode is Mode.STOPPED:
-            working = {name: pilot for name, pilot in self.pilots.items() if pilot.orders}
-            if objections := [
-                f"{name} {why}" for name, pilot in working.items() if (why := pilot.objection())
-            ]:
-                raise InputError(f"nothing was started: {'; '.join(objections)}")
-            if not working and not any(pilot.fault for pilot in self.pilots.values()):
-                raise InputError("the plan has nothing left to fly; mission_planner/reset starts afresh")
+            self._check_first_start()
         self.mode = Mode.FLYING
         for name, pilot in self.pilots.items():
             if only in (None, name):
                 pilot.give_go()
 
+    def take_back_start(self, mode_before: Mode, only: str | None) -> None:
+        self.mode = mode_before if self.mode is Mode.FLYING else self.mode
+        for name, pilot in self.pilots.items():
+            if only in (None, name):
+                pilot.take_back_go()
+
     def pause(self) -> None:
-        if self.mode is Mode.STOPPED and all(pilot.state != "airborne" for pilot in self.pilots.values()):
+        is_flying = any(pilot.telemetry and pilot.telemetry.is_aloft for pilot in self.pilots.values())
+        if self.mode is Mode.STOPPED and not is_flying:
             raise InputError("nothing is flying")
         self.mode = Mode.PAUSED
 
@@ -102,27 +141,85 @@ class Dispatcher:
         for pilot in self.pilots.values():
             pilot.clear_fault()
 
-    def _stop_if_complete(self) -> None:
+    def _check_first_start(self) -> None:
+        objections = [
+            f"{name} {why}"
+            for name, pilot in self.pilots.items()
+            if pilot.orders
+            and (why := pilot.objection() or ("" if pilot.orders[0].needs_swap else pilot.lack_of_charge()))
+        ]
+        if objections:
+            raise InputError(f"nothing was started: {'; '.join(objections)}")
+        if not any(pilot.orders or pilot.fault for pilot in self.pilots.values()):
+            raise InputError("the plan has nothing left to fly; mission_planner/reset starts afresh")
+
+    def _keep_to_airspace(self) -> Airways:
+        assert self.briefing is not None
+        assert self._airspace is not None
+        briefing, known = self.briefing, self._airways
+        if self._airspace == briefing.airspace:  # so that each step need only ask which it is
+            briefing = self.briefing = replace(briefing, airspace=self._airspace)
+        scenario = self._airspace.applied_to(briefing.scenario)
+        stations = tuple(uav.station for uav in briefing.uavs)
+        if known is not None and (known.scenario, known.stations) == (scenario, stations):
+            return known
+        self._airways = airways = Airways(scenario, stations)
+        self.traffic.separation_m = scenario.least_separation_m
+        for uav in briefing.uavs:
+            self._vehicles[uav.name].brief(scenario, uav.station)
+        for pilot in self.pilots.values():
+            pilot.keep_to(airways, pilot.uav)
+        return airways
+
+    def _advance_clock(self) -> None:
+        """By the vehicle that has been heard to run furthest since the last step."""
+        clocks_s = {name: each.telemetry.clock_s for name, each in self.pilots.items() if each.telemetry}
+        steps_s = [
+            clock_s - self._clocks_s[name] for name, clock_s in clocks_s.items() if name in self._clocks_s
+        ]
+        self.traffic.clock_s += max(steps_s, default=0.0)
+        self._clocks_s = clocks_s
+
+    def _count(self, finished: Finished) -> list[str]:
+        """A stop counts also if it is from an earlier plan. A split demand is collected with its last."""
+        assert self.briefing is not None
+        done = []
+        for sensor in finished.flown.waypoint.sensors:
+            visit = finished.flown.visits[sensor]
+            self._parts_left[sensor] -= finished.ordered is not None
+            is_last_part = finished.ordered is not None and self._parts_left[sensor] == 0
+            is_wanted = visit.round == self.briefing.round and visit.is_like(self._visits.get(sensor, visit))
+            known = self.collected.get(sensor)
+            if (
+                is_wanted
+                and (is_last_part or visit.parts == 1)
+                and not (known and known.edition >= visit.edition)
+            ):
+                self.collected.pop(sensor, None)
+                done.append(Collection(sensor, visit.edition, visit.demand_mbit))
+        self._note_collected(done)
+        return [each.sensor for each in done]
+
+    def _note_collected(self, done: list[Collection]) -> None:
+        self.collected.update((each.sensor, each) for each in done)
+        if still_ordered := {each.sensor for each in done if self._parts_left.pop(each.sensor, 0) > 0}:
+            for order in (order for pilot in self.pilots.values() for order in pilot.orders):
+                order.leave_out(still_ordered)
+
+    def _dismiss_those_dropped(self, briefing: Briefing) -> None:
+        """A UAV that has left the fleet is flown home first, or kept clear of for as long as it may fly."""
+        if len(self.pilots) > len(briefing.uavs):
+            for name in sorted(self.pilots.keys() - {uav.name for uav in briefing.uavs}):
+                pilot = self.pilots[name]
+                if name not in self.traffic.claims and (is_down(pilot) or pilot.telemetry is None):
+                    del self.pilots[name]
+
+    def _stop_if_complete(self, has_more: bool) -> None:
         """After which no plan launches a UAV, even with `auto_go`."""
         pilots = self.pilots.values()
-        is_complete = not self._owed and all(pilot.is_idle for pilot in pilots)
-        is_home = all(pilot.is_down for pilot in pilots)
-        if (self.mode is Mode.FLYING and is_complete) or (self.mode is Mode.RETURNING and is_home):
-            self.mode = Mode.STOPPED
-
-    def _is_clear_above(self, pilot: Pilot) -> bool:
-        """A late UAV may be where the plan's timing does not have it."""
-        if self.briefing is None or pilot.state != "ready":
-            return False
-        pad, separation_m = (pilot.uav.pad.x, pilot.uav.pad.y), self.briefing.scenario.least_separation_m
-        others = (other.telemetry for other in self.pilots.values())
-        return all(
-            math.dist(pad, now.place_m[:2]) >= 0.8 * separation_m for now in others if now and now.is_aloft
-        )
-
-
-def _without(done: set[str], waypoint: Waypoint) -> Waypoint:
-    """A stop may be finished while the plan that still has it is on its way."""
-    if waypoint.sensors and done.issuperset(waypoint.sensors):
-        return replace(waypoint, kind="via", hold_s=0.0, sensors=())
-    return waypoint
+        if self.mode is Mode.RETURNING:
+            is_over = all(map(is_down, pilots))
+        else:
+            is_idle = not any(each.orders or (each.telemetry and each.telemetry.is_aloft) for each in pilots)
+            is_over = self.mode is Mode.FLYING and is_idle and not (has_more or +self._parts_left)
+        self.mode = Mode.STOPPED if is_over else self.mode

@@ -1,23 +1,55 @@
 """One UAV's part of a plan, as its pilot keeps it."""
 
 import math
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Mapping, Sequence, Set
 from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
-from uav_mission_planner.fleet.airways import Airways
-from uav_mission_planner.fleet.briefing import UavBriefing
+from uav_mission_planner.fleet.airways import Airways, Point
+from uav_mission_planner.fleet.briefing import Briefing, UavBriefing
 from uav_mission_planner.model.plan import Waypoint
-from uav_mission_planner.model.scenario import Position
 from uav_mission_planner.model.start import LAYER_TOLERANCE_M, PAD_RADIUS_M, Place
 
-SAME_STOP_M = 1.0
+Sorties = Sequence[tuple[float, Sequence[Waypoint]]]  # each one's start time and waypoints
+
+
+class Visit(NamedTuple):
+    """What a plan asks for at one sensor."""
+
+    round: str
+    edition: int
+    demand_mbit: float
+    upload_s: float
+    parts: int  # the stops over which the demand is split
+
+    def is_like(self, other: "Visit | None") -> bool:
+        return other is not None and (self.round, self.edition) == (other.round, other.edition)
+
+
+class Stop(NamedTuple):
+    """A waypoint that serves sensors, with all the visits of the plan that it came from."""
+
+    waypoint: Waypoint
+    visits: Mapping[str, Visit]
+
+    def is_like(self, other: "Stop") -> bool:
+        """Whether flying one does the work of the other. A link range lets their places differ."""
+        sensors = self.waypoint.sensors
+        return (
+            set(sensors) == set(other.waypoint.sensors)
+            and abs(self.waypoint.hold_s - other.waypoint.hold_s) < 1e-3
+            and all(self.visits[sensor].is_like(other.visits[sensor]) for sensor in sensors)
+        )
 
 
 @dataclass(eq=False)
 class Order:
     """A sortie, or what is left of it. Without waypoints, it is the way home."""
 
-    waypoints: list[Waypoint] = field(default_factory=list)  # the level ones, up to the last stop or the pad
+    waypoints: list[Waypoint] = field(default_factory=list)  # the level ones, up to the pad
+    visits: Mapping[str, Visit] = field(default_factory=dict)
+    speed_mps: float | None = None  # None: any will do, and the thriftiest is best
     start_s: float = 0.0
     end_s: float = 0.0
     ground_s: float = 0.0  # between the landing before it and its start
@@ -25,35 +57,87 @@ class Order:
     hover_s: float = 0.0  # before it sets off, to keep apart from others in the air
     needs_swap: bool = False
     least_charge: float = 0.0
+    left_out: set[str] = field(default_factory=set)  # sensors of its plan that are collected already
+    fitted_to: Airways | None = None
 
     @property
     def stops(self) -> list[Waypoint]:
         return [waypoint for waypoint in self.waypoints if waypoint.sensors]
 
-    def strike_off(self, stop: Waypoint) -> Waypoint | None:
-        """Drop all up to a stop that has been flown. Returns the order's own record of it, if it has one."""
-        for number, waypoint in enumerate(self.waypoints, 1):
-            if is_same_stop(waypoint, stop):
-                del self.waypoints[:number]
+    @property
+    def next_stop(self) -> Stop | None:
+        return next((Stop(waypoint, self.visits) for waypoint in self.waypoints if waypoint.sensors), None)
+
+    def strike_off(self, flown: Stop) -> Waypoint | None:
+        """Returns the order's own record of a stop that has been flown, if it has one."""
+        for number, waypoint in enumerate(self.waypoints):
+            if waypoint.sensors and flown.is_like(Stop(waypoint, self.visits)):
+                self.waypoints[number] = _passed(waypoint)
+                if not any(earlier.sensors for earlier in self.waypoints[:number]):
+                    del self.waypoints[: number + 1]
                 return waypoint
         return None
 
+    def wants(self, sensor: str, visit: Visit) -> bool:
+        """Whether its plan, if not this very order, still asks for a visit."""
+        return visit.is_like(self.visits.get(sensor)) and sensor not in self.left_out
 
-def is_same_stop(first: Waypoint, second: Waypoint) -> bool:
-    return (
-        set(first.sensors) == set(second.sensors)
-        and abs(first.hold_s - second.hold_s) < 1e-3
-        and math.hypot(first.x - second.x, first.y - second.y) < SAME_STOP_M
-    )
+    def leave_out(self, sensors: Set[str]) -> None:
+        self.left_out |= sensors
+        for number, waypoint in enumerate(self.waypoints):
+            if not sensors.isdisjoint(waypoint.sensors):
+                kept = tuple(sensor for sensor in waypoint.sensors if sensor not in sensors)
+                hold_s = min(waypoint.hold_s, sum(self.visits[sensor].upload_s for sensor in kept))
+                self.waypoints[number] = (
+                    replace(waypoint, sensors=kept, hold_s=hold_s) if kept else _passed(waypoint)
+                )
+
+    def fit_to(self, airways: Airways, uav: UavBriefing) -> bool:
+        """Bend it around zones that are newer than its plan. Returns whether stops had to be dropped."""
+        is_fitted, self.fitted_to = self.fitted_to is airways, airways
+        if is_fitted or not self.waypoints or airways.is_free([_point(each) for each in self.waypoints]):
+            return False
+        stops, pad_m = self.stops, (uav.pad.x, uav.pad.y)
+        last_m, self.waypoints = pad_m, []
+        for target in (*stops, via(pad_m, uav, self.speed_mps)):
+            if (corners := airways.corners(uav.station, last_m, _point(target))) is not None:
+                self.waypoints += [*(via(corner, uav, target.speed_mps) for corner in corners), target]
+                last_m = _point(target)
+        return len(self.stops) < len(stops)
 
 
-def orders_of(uav: UavBriefing, sorties: Sequence[tuple[float, Sequence[Waypoint]]]) -> list[Order]:
-    """`sorties` has each one's start time and waypoints."""
+def _passed(stop: Waypoint) -> Waypoint:
+    return replace(stop, kind="via", hold_s=0.0, sensors=())
+
+
+def _point(waypoint: Waypoint) -> Point:
+    return waypoint.x, waypoint.y
+
+
+def via(place_m: Point, uav: UavBriefing, speed_mps: float | None = None) -> Waypoint:
+    x, y = place_m
+    return Waypoint(kind="via", x=x, y=y, z=uav.altitude_m, speed_mps=speed_mps or uav.speed_mps, arrival_s=0)
+
+
+def visits_of(briefing: Briefing) -> dict[str, Visit]:
+    parts = Counter(sensor for uav in briefing.uavs for sensor in uav.sensors)
+    return {
+        sensor: Visit(briefing.round, edition, demand_mbit, upload_s, parts[sensor])
+        for uav in briefing.uavs
+        for sensor, edition, demand_mbit, upload_s in zip(
+            uav.sensors, uav.editions, uav.demands_mbit, uav.uploads_s, strict=True
+        )
+    }
+
+
+def orders_of(uav: UavBriefing, sorties: Sorties, visits: Mapping[str, Visit]) -> list[Order]:
     orders: list[Order] = []
     for (start_s, waypoints), least_charge in zip(sorties, uav.least_charges, strict=True):
         orders.append(
             Order(
                 waypoints=[waypoint for waypoint in waypoints if waypoint.kind in ("via", "collect")],
+                visits=visits,
+                speed_mps=uav.speed_mps,
                 start_s=start_s,
                 end_s=waypoints[-1].arrival_s,
                 ground_s=start_s - orders[-1].end_s if orders else 0.0,
@@ -67,34 +151,31 @@ def orders_of(uav: UavBriefing, sorties: Sequence[tuple[float, Sequence[Waypoint
 
 
 def waypoints_from(
-    place_m: Place, order: Order, most_stops: int, uav: UavBriefing, airways: Airways
+    place_m: Place, order: Order, most_stops: int, uav: UavBriefing, airways: Airways, frugal_mps: float
 ) -> list[Waypoint] | None:
     """The whole flight from where the UAV is to its pad; None if zones leave no way.
 
     A plan is a moment old when it arrives, so the way to its first stop is found anew.
     """
-    here, height_m = Position(*place_m[:2]), place_m[2]
-
-    def via(place: Position, speed_mps: float = uav.speed_mps) -> Waypoint:
-        return Waypoint(kind="via", x=place.x, y=place.y, z=uav.altitude_m, speed_mps=speed_mps, arrival_s=0)
-
-    landing = replace(via(uav.pad), kind="land", z=0.0)
+    here_m, height_m, pad_m = place_m[:2], place_m[2], (uav.pad.x, uav.pad.y)
+    over_pad = via(pad_m, uav, order.speed_mps or frugal_mps)
+    landing = replace(over_pad, kind="land", z=0.0)
     stops = [number for number, waypoint in enumerate(order.waypoints) if waypoint.sensors]
-    if not stops and math.hypot(here.x - uav.pad.x, here.y - uav.pad.y) <= PAD_RADIUS_M:
-        return [landing]
-    route = order.waypoints[stops[0] :] if stops else [via(uav.pad)]
+    if not stops and math.dist(here_m, pad_m) <= PAD_RADIUS_M and airways.is_free([pad_m]):
+        return [replace(over_pad, z=height_m), landing]
+    route = order.waypoints[stops[0] :] if stops else [over_pad]
     if len(stops) > most_stops:
         route = order.waypoints[stops[0] : stops[most_stops - 1] + 1]
-        homeward = airways.corners(uav.station, Position(route[-1].x, route[-1].y), uav.pad)
-        route += map(via, [*(homeward or ()), uav.pad])
-    corners = airways.corners(uav.station, here, Position(route[0].x, route[0].y))
-    if corners is None:
+        if (homeward := airways.corners(uav.station, _point(route[-1]), pad_m)) is None:
+            return None
+        route += [*(via(corner, uav) for corner in homeward), over_pad]
+    corners = airways.corners(uav.station, here_m, _point(route[0]))
+    if corners is None or _point(route[-1]) != pad_m:
         return None
-    # Against the wind, the plan may command less than the UAV's own speed on its way there.
-    speed_mps = min(
-        (each.speed_mps for each in order.waypoints[: stops[0] + 1 if stops else None]), default=uav.speed_mps
-    )
-    first = [replace(via(here), kind="takeoff")] if height_m == 0 else []
+    first = [replace(via(here_m, uav), kind="takeoff")] if height_m == 0 else []
     if height_m > 0 and (order.hover_s or abs(height_m - uav.altitude_m) > LAYER_TOLERANCE_M):
-        first = [replace(via(here), kind="collect", hold_s=order.hover_s)]
-    return [*first, *(via(corner, speed_mps) for corner in corners), *route, landing]
+        first = [replace(via(here_m, uav), kind="collect", hold_s=order.hover_s)]
+    # Against the wind, the plan may command less than the UAV's own speed on its way there.
+    lead_in = order.waypoints[: stops[0] + 1] if stops else order.waypoints
+    speed_mps = min((each.speed_mps for each in lead_in), default=over_pad.speed_mps)
+    return [*first, *(via(corner, uav, speed_mps) for corner in corners), *route, landing]

@@ -2,64 +2,97 @@
 
 import math
 from collections.abc import Sequence
-from enum import Enum
 from typing import NamedTuple
 
 from uav_mission_planner.fleet.airways import Airways
 from uav_mission_planner.fleet.briefing import UavBriefing
-from uav_mission_planner.fleet.orders import Order, is_same_stop, waypoints_from
+from uav_mission_planner.fleet.charge_estimate import ChargeEstimate
+from uav_mission_planner.fleet.orders import Order, Stop
+from uav_mission_planner.fleet.pilot_state import (
+    ON_THE_GROUND,
+    PILOT_TRANSITIONS,
+    Mode,
+    PilotEvent,
+    PilotState,
+)
+from uav_mission_planner.fleet.safeguards import Circumstances, verdict
+from uav_mission_planner.fleet.steering import SINKING_MPS, Command, Steering
+from uav_mission_planner.fleet.traffic import Traffic
 from uav_mission_planner.fleet.vehicle import Telemetry, Vehicle
+from uav_mission_planner.fleet.way_home import WayHome
 from uav_mission_planner.model.plan import Waypoint
 from uav_mission_planner.model.start import PAD_RADIUS_M
 
-SAME_SPEED = 0.02  # a relative change that is not worth replacing a mission for
+LEAST_GROUND_S = 2.0  # between a landing and a takeoff, in which an autopilot disarms
 CHARGE_TOLERANCE = 0.02  # gauges read in whole per cent
-SINKING_MPS = 0.35  # half of the speed at which PX4 touches down
 
 
-class Mode(Enum):
-    """What the operator last asked of the fleet."""
-
-    STOPPED = "stopped"
-    FLYING = "flying"
-    PAUSED = "paused"
-    RETURNING = "returning"
-
-
-class _Flight(NamedTuple):
-    """What the vehicle was last sent."""
-
-    order: Order
-    stops: list[Waypoint]  # of those sent, the ones still to come
-    uav: UavBriefing
-    speed_mps: float
-    airways: Airways
-    is_partial: bool  # the vehicle could not store all of the order
+class Finished(NamedTuple):
+    flown: Stop
+    ordered: Waypoint | None  # the same stop in the present plan, if that has it
 
 
 class Pilot:
-    """Each `step` compares what the vehicle does with what it should, so a lost link loses no command."""
-
-    def __init__(self, vehicle: Vehicle, uav: UavBriefing, airways: Airways) -> None:
-        self.vehicle, self.uav, self._airways = vehicle, uav, airways
+    def __init__(self, vehicle: Vehicle, traffic: Traffic, uav: UavBriefing, airways: Airways) -> None:
+        self.vehicle, self._traffic = vehicle, traffic
+        self.steering = Steering(vehicle, traffic, uav, airways)
+        self.state, self._state_since_s = PilotState.PARKED, 0.0
+        self.reason = ""  # for the state, if that is not the usual one
+        self.notice = ""  # why it does not fly its orders
         self.orders: list[Order] = []
+        self.has_given_up = False  # on stops of the present plan
         self.telemetry: Telemetry | None = None
-        self.fault = ""  # while there is one, the vehicle is left alone
-        self.notice = ""  # why it does not fly its orders, if that is no fault
-        self.has_go = False
-        self.landing_s: tuple[float, float] | None = (
-            None  # the last, by its plan's clock: predicted and flown
-        )
-        self._way_home = Order(starts_aloft=True)
-        self._flight: _Flight | None = None
-        self._order_aloft: Order | None = None
-        self._is_told_to_hold = self._is_braking = self._was_aloft = self._waits_for_go = False
+        self.estimate = ChargeEstimate()
+        self.landing_s: tuple[float, float] | None = None  # the last, by its plan: predicted and flown
+        self._homeward = Order()
+        self._flown = self._homeward  # the order that it last followed
+        self._sortie: Order | None = None  # the order that it is in the air for
+        self._way_home = WayHome(airways, self.steering.model)
         self._clock_s: float | None = None
         self._plan_time_s, self._touchdown_s, self._landed_at_s = 0.0, 0.0, -math.inf
 
+    @property
+    def uav(self) -> UavBriefing:
+        return self.steering.uav
+
+    @property
+    def charge(self) -> float | None:
+        if self.steering.model.capacity_j == math.inf:
+            return 1.0
+        reported = self.telemetry.charge if self.telemetry else None
+        return self.estimate.charge if reported is None else reported
+
+    @property
+    def fault(self) -> str:
+        return self.reason if self.state is PilotState.FAULT else ""
+
+    @property
+    def is_on_its_sortie(self) -> bool:
+        return self._flown is not self._homeward and self.state is PilotState.ON_ORDERS
+
     def assign(self, uav: UavBriefing, orders: Sequence[Order], airways: Airways) -> None:
-        self.uav, self.orders, self._airways = uav, list(orders), airways
-        self._plan_time_s, self._touchdown_s, self._order_aloft = 0.0, 0.0, None
+        self.orders, self._sortie, self.has_given_up = list(orders), None, False
+        self._plan_time_s = self._touchdown_s = 0.0
+        self.estimate.cruise_mps = uav.speed_mps if orders else self.estimate.cruise_mps
+        self.keep_to(airways, uav)
+
+    def keep_to(self, airways: Airways, uav: UavBriefing) -> None:
+        self.steering.assign(uav, airways)
+        self._way_home = WayHome(airways, self.steering.model)
+
+    def give_go(self) -> None:
+        """The operator's word: it clears a fault, and allows one takeoff."""
+        self.clear_fault()
+        if self.telemetry is not None and not self.telemetry.is_aloft:
+            self._on(PilotEvent.GO)
+
+    def take_back_go(self) -> None:
+        self._on(PilotEvent.GO_LAPSES)
+
+    def clear_fault(self) -> None:
+        if self.fault:
+            self.steering.release()
+            self._on(PilotEvent.IS_FORGIVEN)
 
     def objection(self) -> str:
         """Why the vehicle cannot fly its orders, whatever its charge; empty if it can."""
@@ -71,179 +104,138 @@ class Pilot:
             return f"stands {off_m:.0f} m from the pad that its plan has; move it there, or replan"
         return self.vehicle.objection([waypoint for order in self.orders for waypoint in order.waypoints])
 
-    def give_go(self) -> None:
-        """The operator's word: it clears a fault, and allows one takeoff."""
-        self.clear_fault()
-        self.has_go = self.telemetry is not None and not self.telemetry.is_aloft
+    def lack_of_charge(self) -> str:
+        """For its next takeoff; empty if it has enough."""
+        if not self.orders or self.telemetry is None or self.telemetry.is_aloft:
+            return ""
+        if (charge := self.charge) is None:
+            return "reports no charge, and its plan is from before this follower started; replan"
+        if charge >= self.orders[0].least_charge - CHARGE_TOLERANCE:
+            return ""
+        has, needs = 100 * charge, 100 * self.orders[0].least_charge
+        return f"needs a fresh battery: it has {has:.0f} %, and its sortie needs {needs:.0f} %"
 
-    def clear_fault(self) -> None:
-        if self.fault:
-            self.fault, self._flight, self._is_told_to_hold = "", None, False
-
-    @property
-    def is_idle(self) -> bool:
-        return not self.orders and (self.telemetry is None or not self.telemetry.is_aloft)
-
-    @property
-    def is_down(self) -> bool:
-        """On the ground when last heard, and not about to leave it."""
-        return not self._was_aloft and self._flight is None
-
-    @property
-    def is_changing_over(self) -> bool:
-        """Whether the vehicle has yet to be seen doing what it was last told."""
-        if self.telemetry is None or self.fault:
-            return False
-        is_told = self._flight is not None or (self._is_told_to_hold and self.telemetry.is_aloft)
-        return is_told and (not self.vehicle.is_confirmed or self._is_braking)
-
-    @property
-    def trouble(self) -> str:
-        """What keeps it from doing as the operator asked; empty if nothing does."""
-        is_missed = self.telemetry is None and (self.orders or not self.is_down)
-        return self.objection() if is_missed else self.fault or self.notice
-
-    @property
-    def concern(self) -> str:
-        """What the operator should know, short of a fault."""
-        if self.telemetry is None:
-            return self.objection()
-        return self.notice or ("waits for its go" if self._waits_for_go else "")
-
-    @property
-    def state(self) -> str:
-        if self.telemetry is None or self.fault:
-            return "lost" if self.telemetry is None else "fault"
-        if self._flight is not None:
-            is_homeward = self._flight.order is self._way_home
-            return "starting" if not self.vehicle.is_confirmed else "returning" if is_homeward else "flying"
-        if self.telemetry.is_aloft:
-            return "holding" if self._is_told_to_hold else "airborne"
-        return "idle" if not self.orders else "ready" if self.has_go else "waiting"
-
-    def step(self, mode: Mode, auto_go: bool, is_clear_above: bool) -> list[Waypoint]:
-        """Returns the stops of its orders that have been finished."""
+    def look(self, is_plan_running: bool) -> list[Finished]:
+        """Take in what the vehicle has done since the last step."""
         self.telemetry = now = self.vehicle.telemetry()
         if now is None:
-            self.has_go = False  # it may be switched off, with someone's hands on it
+            self._on(PilotEvent.GO_LAPSES)  # it may be switched off, with someone's hands on it
+            self.steering.see(None)
             return []
-        if mode is Mode.FLYING and self._clock_s is not None:
+        if is_plan_running and self._clock_s is not None:
             self._plan_time_s += now.clock_s - self._clock_s
         self._clock_s = now.clock_s
         # An autopilot takes seconds to believe that it has landed, while a plan counts the touchdown.
         self._touchdown_s = self._plan_time_s if now.velocity_mps[2] < -SINKING_MPS else self._touchdown_s
-        finished = self._strike_off(self.vehicle.take_finished_stops())
-        if self._was_aloft and not now.is_aloft:
+        if now.charge is None:
+            self.estimate.see(now.clock_s, now.place_m[2], now.velocity_mps, self.steering.model)
+        finished = [
+            Finished(stop, self.orders[0].strike_off(stop) if self.orders else None)
+            for stop in self.steering.take_finished_stops()
+        ]
+        is_ours = self.steering.command is not Command.NONE
+        if now.is_aloft or finished:  # it may have flown a whole sortie unheard
+            self._on(PilotEvent.TAKES_OFF if is_ours else PilotEvent.IS_FOUND_ALOFT)
+        if not now.is_aloft and self.state not in (*ON_THE_GROUND, PilotState.FAULT):
             self._note_landing(now)
-        self._was_aloft, self.notice, self._is_braking, self._waits_for_go = now.is_aloft, "", False, False
-        if self._flight is not None or self._is_told_to_hold:
-            self.fault = self.fault or self.vehicle.fault
-        if self.fault or mode is Mode.STOPPED:
-            self.has_go, self.notice = False, self.objection() if self.orders and not now.is_aloft else ""
-            return finished
-        if not now.is_aloft:
-            self._on_the_ground(now, mode, auto_go, is_clear_above)
-        elif mode is Mode.PAUSED:
-            self._hold()
-        else:
-            self.has_go = False
-            self._fly(now, self._order_in_the_air() if mode is Mode.FLYING else self._way_home)
+        elif is_ours and not self.fault and self.vehicle.fault:
+            self.steering.release()
+            self._on(PilotEvent.FAILS, self.vehicle.fault)
+        self.steering.see(now)
         return finished
 
-    def _strike_off(self, stops: Sequence[Waypoint]) -> list[Waypoint]:
-        finished = []
-        for stop in stops:
-            if self._flight is not None and stop in self._flight.stops:
-                del self._flight.stops[: self._flight.stops.index(stop) + 1]
-                finished.append(self.orders[0].strike_off(stop) if self.orders else None)
-        return [stop for stop in finished if stop is not None]
+    def act(self, mode: Mode, auto_go: bool, outdated: str) -> None:
+        self.notice = ""
+        if (now := self.telemetry) is None or self.fault:
+            return
+        if now.is_aloft:
+            self._in_the_air(now, mode)
+        else:
+            self._on_the_ground(now, mode, auto_go, outdated)
+
+    def _on(self, event: PilotEvent, reason: str = "") -> None:
+        if (state := PILOT_TRANSITIONS.after(self.state, event)) is not self.state:
+            self.state, self._state_since_s, self.reason = state, self._traffic.clock_s, reason
 
     def _note_landing(self, now: Telemetry) -> None:
-        flown = self._flight and self._flight.order
-        if self.orders and self.orders[0] is flown:
-            self.landing_s = (self.orders.pop(0).end_s, self._touchdown_s)
-        self._flight, self._is_told_to_hold, self._landed_at_s = None, False, now.clock_s
-        self._order_aloft, self.has_go = None, False
+        first = self.orders[0] if self.orders else None
+        if first is not None and (first is self._sortie or first.starts_aloft):
+            if first.next_stop is None:
+                self.landing_s = (self.orders.pop(0).end_s, self._touchdown_s)
+            else:
+                first.starts_aloft, first.needs_swap, self.has_given_up = False, True, True
+        self._sortie, self._landed_at_s = None, now.clock_s
+        self.steering.release()
+        self._way_home.forget()
+        self._on(PilotEvent.LANDS)
+
+    def _on_the_ground(self, now: Telemetry, mode: Mode, auto_go: bool, outdated: str) -> None:
+        while self.orders and self.orders[0].next_stop is None:
+            del self.orders[0]
+        order = self.orders[0] if self.orders else None
+        if order is None or mode not in (Mode.FLYING, Mode.PAUSED):
+            self.notice = self.objection() if order else ""
+            self._on(PilotEvent.GO_LAPSES)
+        else:
+            grounded_s = now.clock_s - self._landed_at_s
+            if order.needs_swap and grounded_s >= self.steering.model.swap_s:
+                self.vehicle.swap_battery()
+                self.estimate.charge = 1.0
+            self.notice = self.objection() or self.lack_of_charge()
+            if self.notice or auto_go:
+                self._on(PilotEvent.GO_LAPSES if self.notice else PilotEvent.GO)
+            self.notice = self.notice or (outdated and f"waits for a new plan: {outdated}")
+            is_due = self._plan_time_s >= order.start_s and grounded_s >= max(order.ground_s, LEAST_GROUND_S)
+            if mode is Mode.FLYING and self.state is PilotState.CLEARED and is_due and not self.notice:
+                self._sortie = order
+                if not self.steering.fly(now, order):
+                    self.notice = "has no way around the zones from where it stands"
+                return
+        self._sortie = None
+        if self.steering.route is not None or self.steering.blocker:  # a takeoff that is no longer wanted
+            self.steering.cancel(now)
+
+    def _in_the_air(self, now: Telemetry, mode: Mode) -> None:
+        steering, is_paused = self.steering, mode is Mode.PAUSED
+        if self.state is PilotState.AIRBORNE and steering.seems_to_land(now) and not is_paused:
+            return
+        if mode is not Mode.STOPPED:
+            self._on(PilotEvent.IS_TAKEN_OVER)
+        order = self._order_in_the_air() if mode is Mode.FLYING else self._homeward
+        is_obedient = self.state is PilotState.ON_ORDERS
+        if steering.is_landing and not (is_paused and is_obedient):
+            steering.fly_on(now)
+            return
+        facts = Circumstances(
+            self.state, self._traffic.clock_s - self._state_since_s, now, self.charge, is_paused
+        )
+        if found := verdict(steering, self._way_home, facts):
+            self._on(*found)
+        if self.state is PilotState.DIVERTING:
+            steering.land_nearby(now)
+        elif self.state is PilotState.RECALLED:
+            self._fly(now, self._homeward, is_urgent=True)
+        elif self.state is PilotState.ON_ORDERS and not is_paused:
+            self._fly(now, order)
+        elif self.state is not PilotState.AIRBORNE:
+            steering.hold(now)
+
+    def _fly(self, now: Telemetry, order: Order, is_urgent: bool = False) -> None:
+        self._flown = order
+        self.has_given_up |= order.fit_to(self.steering.airways, self.uav)
+        if not self.steering.fly(now, order, is_urgent):
+            self._way_home.forget()
+            self._sortie, self.has_given_up = self._homeward, self.has_given_up or bool(order.next_stop)
 
     def _order_in_the_air(self) -> Order:
         """A plan may think that the UAV is on the ground, or have nothing for it. It then flies home."""
-        if self._order_aloft is None:
-            first = self.orders[0] if self.orders else self._way_home
-            is_launched = self._flight is not None and self._flight.order is first
-            is_due = first.starts_aloft or is_launched or (first.start_s == 0 and not first.needs_swap)
-            self._order_aloft = first if is_due else self._way_home
-        if self._order_aloft is not self._way_home and (objection := self.objection()):
+        if self._sortie is None:
+            first = self.orders[0] if self.orders else self._homeward
+            is_due = first.starts_aloft or (first.start_s == 0 and not first.needs_swap)
+            self._sortie = (
+                first if is_due and (first.starts_aloft or not self.steering.is_landing) else self._homeward
+            )
+        if self._sortie.next_stop and (objection := self.objection()):
             self.notice = f"flies home, as it {objection}"
-            return self._way_home
-        return self._order_aloft
-
-    def _on_the_ground(self, now: Telemetry, mode: Mode, auto_go: bool, is_clear_above: bool) -> None:
-        while self.orders and not self.orders[0].stops:
-            del self.orders[0]
-        order = self.orders[0] if self.orders else None
-        grounded_s = now.clock_s - self._landed_at_s
-        if order is not None and mode in (Mode.FLYING, Mode.PAUSED):
-            if order.needs_swap and grounded_s >= self._airways.scenario.battery_swap_s:
-                self.vehicle.swap_battery()
-            self.notice = self.objection() or _lack_of_charge(now, order)
-            self.has_go = (self.has_go or auto_go) and not self.notice
-            self._waits_for_go = not self.has_go and mode is Mode.FLYING
-            is_due = self._plan_time_s >= order.start_s and grounded_s >= order.ground_s
-            if mode is Mode.FLYING and self.has_go and is_due and (is_clear_above or self._flight):
-                self._fly(now, order)
-                return
-        else:
-            self.has_go = False
-        if self._flight is not None:  # a takeoff that is no longer wanted
-            self._hold()
-
-    def _hold(self) -> None:
-        if not self._is_told_to_hold:
-            self._flight, self._is_told_to_hold = None, True
-            self.vehicle.hold()
-
-    def _fly(self, now: Telemetry, order: Order) -> None:
-        if self._flight is not None and self._serves(self._flight, order):
-            self._flight = self._flight._replace(order=order, uav=self.uav)
-            return
-        # An upload takes time, in which a moving vehicle would leave the place that its way starts from.
-        if now.is_aloft and not (self._is_told_to_hold and now.is_holding):
-            self._hold()
-            self._is_braking = True
-            return
-        most_stops = max(len(order.stops), 1)
-        while (
-            waypoints := waypoints_from(now.place_m, order, most_stops, self.uav, self._airways)
-        ) is not None:
-            if most_stops == 1 or self.vehicle.can_store(waypoints):
-                break
-            most_stops = most_stops * 9 // 10
-        if waypoints is None:
-            self.fault = "has no way around the zones from where it is, and holds there"
-            return
-        stops = [waypoint for waypoint in waypoints if waypoint.sensors]
-        is_partial = len(stops) < len(order.stops)
-        self._flight = _Flight(order, stops, self.uav, self.uav.speed_mps, self._airways, is_partial)
-        self._is_told_to_hold, order.hover_s = False, 0.0
-        self.vehicle.fly(waypoints)
-
-    def _serves(self, flight: _Flight, order: Order) -> bool:
-        """Whether what the vehicle flies will do for an order, which spares it a halt and a broken hold."""
-        if flight.is_partial and not flight.stops:
-            return False
-        if flight.order is order and flight.uav is self.uav and flight.airways is self._airways:
-            return True
-        stops = order.stops[: len(flight.stops)] if flight.is_partial else order.stops
-        return (
-            (flight.airways, flight.uav.station, order.hover_s) == (self._airways, self.uav.station, 0)
-            and len(stops) == len(flight.stops)
-            and all(map(is_same_stop, stops, flight.stops))
-            and (not self.orders or math.isclose(flight.speed_mps, self.uav.speed_mps, rel_tol=SAME_SPEED))
-        )
-
-
-def _lack_of_charge(now: Telemetry, order: Order) -> str:
-    if now.charge is None or now.charge >= order.least_charge - CHARGE_TOLERANCE:
-        return ""
-    has, needs = 100 * now.charge, 100 * order.least_charge
-    return f"needs a fresh battery: it has {has:.0f} %, and its sortie needs {needs:.0f} %"
+            return self._homeward
+        return self._sortie

@@ -4,15 +4,18 @@ import math
 from collections import deque
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from uav_mission_planner.airspace.region import Region
 from uav_mission_planner.airspace.stations import assign_stations
+from uav_mission_planner.fleet.traffic import between
 from uav_mission_planner.fleet.vehicle import LEAST_HEIGHT_M, Telemetry
-from uav_mission_planner.model.dynamics import ENERGY_J, TIME_S
-from uav_mission_planner.model.flight import Cost, FlightModel, Station
+from uav_mission_planner.model.dynamics import ENERGY_J
+from uav_mission_planner.model.flight import CHANGEOVER_S, FlightModel, Station
+from uav_mission_planner.model.leg_phases import leg_phases
 from uav_mission_planner.model.plan import Waypoint
 from uav_mission_planner.model.scenario import Scenario
 from uav_mission_planner.model.start import Place, Start
@@ -21,14 +24,29 @@ TIME_SCALES = (0.01, 1000.0)
 
 
 class _Move(NamedTuple):
+    """A straight stretch, over which the speed changes evenly."""
+
     to_m: Place
-    cost: Cost
+    time_s: float
+    energy_j: float
+    first_speed: float = 1.0  # only the ratio of the two counts
+    last_speed: float = 1.0
+    leg_end_m: Place | None = None
     stop: Waypoint | None = None  # whose hold this is
+
+    def share_after(self, time_s: float) -> float:
+        return time_s * (self.rate_after(0.0) + self.rate_after(time_s)) / 2
+
+    def rate_after(self, time_s: float) -> float:
+        """In shares of the stretch per second."""
+        speed = self.first_speed + (self.last_speed - self.first_speed) * time_s / self.time_s
+        return 2 * speed / (self.first_speed + self.last_speed) / self.time_s
 
 
 class SimulatedVehicle:
-    """Each leg takes the model's time and energy, spread evenly along it."""
+    """Each leg takes the model's time and energy. It speeds up and brakes, and spends evenly in time."""
 
+    position_error_m = 0.0
     fault = ""
     is_confirmed = True
 
@@ -37,8 +55,9 @@ class SimulatedVehicle:
         self.charge = 1.0
         self.is_lost = False
         self._clock_s = 0.0
-        self._place_m: Place = (0.0, 0.0, 0.0)
-        self._is_aloft = False
+        self.place_m: Place = (0.0, 0.0, 0.0)
+        self.is_aloft = False
+        self._from_m, self._moved_s = self.place_m, 0.0  # of the present move
         self._moves: deque[_Move] = deque()
         self._finished: list[Waypoint] = []
         self._homes: object = None
@@ -47,24 +66,21 @@ class SimulatedVehicle:
         number = [uav.name for uav in scenario.fleet].index(self._name)
         self._model = FlightModel.of(scenario.fleet[number], scenario, station)
         homes = ([scenario.home_of(uav) for uav in scenario.fleet], scenario.least_separation_m)
-        if homes != self._homes and not self._is_aloft:
+        if homes != self._homes and not self.is_aloft:
             # The plan's pad may only be where this vehicle was left standing by an earlier scenario.
             pad = (
                 station.pad
                 if self._homes is None
                 else assign_stations(scenario, Region(scenario))[number].pad
             )
-            self._homes, self._place_m = homes, (pad.x, pad.y, 0.0)
+            self._homes, self.place_m = homes, (pad.x, pad.y, 0.0)
 
     def telemetry(self) -> Telemetry | None:
         if self.is_lost:
             return None
-        x, y, z = self._place_m
-        east_mps = north_mps = up_mps = 0.0
-        if self._moves and (time_s := self._moves[0].cost.time_s) > 0:
-            east_mps, north_mps, up_mps = (np.subtract(self._moves[0].to_m, self._place_m) / time_s).tolist()
-        place_m = (x, y, max(z, LEAST_HEIGHT_M) if self._is_aloft else 0.0)
-        return Telemetry(self._clock_s, place_m, (east_mps, north_mps, up_mps), self.charge, not self._moves)
+        x, y, z = self.place_m
+        place_m = (x, y, max(z, LEAST_HEIGHT_M) if self.is_aloft else 0.0)
+        return Telemetry(self._clock_s, place_m, self._velocity_mps(), self.charge, not self._moves)
 
     def objection(self, waypoints: Sequence[Waypoint]) -> str:
         return ""
@@ -73,36 +89,50 @@ class SimulatedVehicle:
         return True
 
     def fly(self, waypoints: Sequence[Waypoint]) -> None:
-        self._moves.clear()
-        self._finished.clear()
-        self._is_aloft, model = True, self._model
-        path_m = np.array(
-            [self._place_m[:2], *((waypoint.x, waypoint.y) for waypoint in waypoints)], dtype=float
-        )
+        self._forget_moves()
+        self.is_aloft, model = True, self._model
+        path_m = np.array([self.place_m[:2], *((each.x, each.y) for each in waypoints)], dtype=float)
         is_stop = np.array([True, *(waypoint.kind != "via" for waypoint in waypoints)])
         is_stop[-2] = True
-        legs = model.legs(path_m, is_stop, np.array([waypoint.speed_mps for waypoint in waypoints]))
-        height_m = self._place_m[2]
-        for waypoint, leg in zip(waypoints, legs.tolist(), strict=True):
-            to_m = (waypoint.x, waypoint.y, waypoint.z)
-            climb = model.climb(height_m, waypoint.z) if waypoint.z != height_m else Cost(0.0, 0.0)
-            self._moves.append(_Move(to_m, Cost(leg[TIME_S] + climb.time_s, leg[ENERGY_J] + climb.energy_j)))
-            hold = Cost(waypoint.hold_s, waypoint.hold_s * model.collect_power_w)
-            self._moves += [_Move(to_m, hold, waypoint)] * (waypoint.kind == "collect")
-            height_m = waypoint.z
+        speeds_mps = np.array([waypoint.speed_mps for waypoint in waypoints], dtype=float)
+        energies_j = model.legs(path_m, is_stop, speeds_mps)[:, ENERGY_J].tolist()
+        phases, start_m = leg_phases(model, path_m, is_stop, speeds_mps), self.place_m
+        for waypoint, energy_j, leg in zip(waypoints, energies_j, phases, strict=True):
+            end_m, level_end_m = (waypoint.x, waypoint.y, waypoint.z), (waypoint.x, waypoint.y, start_m[2])
+            if start_m[2] != waypoint.z and waypoint.kind != "land":
+                start_m = self._add_climb(start_m, waypoint.z)
+                level_end_m = end_m
+            power_w = energy_j / sum(phase.time_s for phase in leg) if leg else 0.0
+            for time_s, reached, from_mps, to_mps in leg:
+                to_m = level_end_m if reached == 1 else between(start_m, level_end_m, reached)
+                self._moves.append(_Move(to_m, time_s, power_w * time_s, from_mps, to_mps, level_end_m))
+            if waypoint.kind == "land":
+                self._add_climb(level_end_m, 0.0)
+            elif waypoint.kind == "collect":
+                hold_j = waypoint.hold_s * model.collect_power_w
+                self._moves.append(_Move(end_m, waypoint.hold_s, hold_j, stop=waypoint))
+            start_m = end_m
+
+    def _add_climb(self, start_m: Place, height_m: float) -> Place:
+        end_m = (start_m[0], start_m[1], height_m)
+        self._moves.append(_Move(end_m, *self._model.climb(start_m[2], height_m)))
+        return end_m
 
     def hold(self) -> None:
-        now, leg_end_m = self.telemetry(), self._moves[0].to_m if self._moves else self._place_m
+        velocity_mps, leg_end_m = self._velocity_mps(), self._moves[0].leg_end_m if self._moves else None
+        self._forget_moves()
+        moving = replace(self._model, start=Start(aloft_m=self.place_m, velocity_mps=velocity_mps[:2]))
+        if leg_end_m is not None and moving.halt.time_s > 0:
+            # It was going to slow for the corner, so it does not overshoot that.
+            rest_m = min((*moving.rest_m, leg_end_m[2]), leg_end_m, key=partial(math.dist, self.place_m))
+            braking_s, power_w = moving.halt.time_s - CHANGEOVER_S, moving.hover_power_w
+            self._moves.append(_Move(rest_m, braking_s, braking_s * power_w, 1.0, 0.0))
+            self._moves.append(_Move(rest_m, CHANGEOVER_S, CHANGEOVER_S * power_w))
+
+    def _forget_moves(self) -> None:
         self._moves.clear()
         self._finished.clear()
-        if now is not None and leg_end_m[2] == self._place_m[2]:
-            moving = replace(
-                self._model, start=Start(aloft_m=self._place_m, velocity_mps=now.velocity_mps[:2])
-            )
-            rest_m = min(
-                (*moving.rest_m, leg_end_m[2]), leg_end_m, key=lambda each: math.dist(each, self._place_m)
-            )
-            self._moves += [_Move(rest_m, moving.halt)] * (moving.halt.time_s > 0)
+        self._from_m, self._moved_s = self.place_m, 0.0
 
     def take_finished_stops(self) -> list[Waypoint]:
         finished, self._finished = self._finished, []
@@ -115,23 +145,29 @@ class SimulatedVehicle:
         if self.is_lost:
             return
         self._clock_s += step_s
-        while self._moves and self._moves[0].cost.time_s <= step_s:
-            move = self._moves.popleft()
-            step_s -= move.cost.time_s
-            self._spend(move.cost.energy_j)
-            self._place_m, self._is_aloft = move.to_m, move.to_m[2] > 0 or bool(self._moves)
-            self._finished += [move.stop] if move.stop else []
-        if self._moves:
+        while self._moves:
             move = self._moves[0]
-            share = step_s / move.cost.time_s
-            x, y, z = (now + share * (then - now) for now, then in zip(self._place_m, move.to_m, strict=True))
-            self._place_m = (x, y, z)
-            self._spend(share * move.cost.energy_j)
-            self._moves[0] = move._replace(
-                cost=Cost(move.cost.time_s - step_s, (1 - share) * move.cost.energy_j)
-            )
-        elif self._is_aloft:
+            if self._moved_s + step_s < move.time_s:
+                self._spend(move.energy_j * step_s / move.time_s)
+                self._moved_s += step_s
+                self.place_m = between(self._from_m, move.to_m, move.share_after(self._moved_s))
+                return
+            left_s = move.time_s - self._moved_s
+            self._spend(move.energy_j * left_s / move.time_s if move.time_s else move.energy_j)
+            self._moves.popleft()
+            step_s -= left_s
+            self._from_m, self._moved_s = move.to_m, 0.0
+            self.place_m, self.is_aloft = move.to_m, move.to_m[2] > 0 or bool(self._moves)
+            self._finished += [move.stop] if move.stop else []
+        if self.is_aloft:
             self._spend(step_s * self._model.hover_power_w)
+
+    def _velocity_mps(self) -> Place:
+        if not self._moves or self._moves[0].time_s == 0:
+            return 0.0, 0.0, 0.0
+        (x, y, z), (to_x, to_y, to_z) = self._from_m, self._moves[0].to_m
+        rate = self._moves[0].rate_after(self._moved_s)
+        return rate * (to_x - x), rate * (to_y - y), rate * (to_z - z)
 
     def _spend(self, energy_j: float) -> None:
         if self._model.capacity_j < math.inf:

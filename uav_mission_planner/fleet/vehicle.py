@@ -17,6 +17,7 @@ class Telemetry(NamedTuple):
     velocity_mps: Place
     charge: float | None
     is_holding: bool  # at rest, and staying so until it is told otherwise
+    is_automatic: bool = True  # not in the hands of a person or a failsafe
 
     @property
     def is_aloft(self) -> bool:
@@ -25,6 +26,10 @@ class Telemetry(NamedTuple):
 
 class Vehicle(Protocol):
     """Commands return at once. Each supersedes the one before, with its progress and its fault."""
+
+    @property
+    def position_error_m(self) -> float:
+        """How far off its track it may be while it flies as told."""
 
     def brief(self, scenario: Scenario, station: Station) -> None: ...
 

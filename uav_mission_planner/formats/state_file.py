@@ -1,12 +1,13 @@
-"""What the planner node remembers across a restart."""
+"""What the planner node remembers across a restart. Version 1 lacks some keys, and opens as it is."""
 
 from dataclasses import dataclass
 from pathlib import Path
 
 from uav_mission_planner.formats.parsing.dataclass_json import load_record, save_record
 from uav_mission_planner.model.scenario import Position, Sensor
+from uav_mission_planner.model.zone import Zone
 
-VERSION = 1
+VERSION = 2
 
 
 @dataclass(frozen=True)
@@ -16,22 +17,40 @@ class Upload:
 
 
 @dataclass(frozen=True)
-class Away:
-    """A UAV that was in the air when it was last heard."""
+class History:
+    id: str
+    edition: int = 0
+    visits: int = 0
 
+
+@dataclass(frozen=True)
+class SavedUav:
     name: str
     pad: Position | None = None
+    charge: float | None = None
+    spent_j: float = 0.0  # in this mission
+    odometry_origin: Position | None = None  # if its odometry starts at its own pad
+    ground_alt_m: float | None = None  # by its fixes
 
 
 @dataclass(frozen=True)
 class SavedState:
-    field: tuple[Sensor, ...] = ()  # as last received, or as in the scenario
+    field: tuple[Sensor, ...] = ()  # as planned for, or as collected
     clicked: tuple[Sensor, ...] = ()  # added to it since
     collected: tuple[str, ...] = ()
     uploads: tuple[Upload, ...] = ()  # what has come so far from sensors whose demand is split
     round: str = ""  # see `Briefing`
     withdrawn: tuple[str, ...] = ()
-    away: tuple[Away, ...] = ()
+    away: tuple[SavedUav, ...] = ()  # in the air when last heard
+    grounded: tuple[SavedUav, ...] = ()  # the others that have been heard
+    has_field: bool = True
+    reported: tuple[Sensor, ...] = ()  # what sensors say now, where no plan has taken that up
+    histories: tuple[History, ...] = ()
+    last_edition: int = 0
+    keep_out: tuple[Zone, ...] = ()
+    follower_run: str = ""
+    elapsed_s: float = 0.0  # of this mission
+    saved_at_s: float | None = None  # in ROS time
 
 
 def save_state(state: SavedState, path: Path) -> None:

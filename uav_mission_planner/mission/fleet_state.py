@@ -1,30 +1,36 @@
 """The fleet as the planner knows it: what a replan starts from, and when one is due."""
 
-import time
-from collections import Counter
-from collections.abc import Callable, Mapping, Sequence, Set
+import math
+from collections.abc import Mapping, Set
 from dataclasses import replace
 from typing import NamedTuple
 
-from uav_mission_planner.formats.state_file import Away
-from uav_mission_planner.mission.uav_state import UavState
+from uav_mission_planner.airspace.region import Region
+from uav_mission_planner.airspace.stations import assign_stations
+from uav_mission_planner.formats.geo.geodesy import to_local
+from uav_mission_planner.formats.state_file import SavedState
+from uav_mission_planner.mission.known_uav import KnownUav
+from uav_mission_planner.mission.uav_state import HEARD, UavEvent, UavState
+from uav_mission_planner.model.errors import InputError, check_number
+from uav_mission_planner.model.flight import FlightModel, Station
 from uav_mission_planner.model.plan import Plan, UavPlan
-from uav_mission_planner.model.scenario import Scenario
-from uav_mission_planner.model.start import Start
+from uav_mission_planner.model.scenario import Position, Scenario
+from uav_mission_planner.model.start import PAD_RADIUS_M, Place, Start
 from uav_mission_planner.search.replan.situation import Replanned, Situation
+
+HIGHEST_M = 20_000.0
+OVERTAKING_S = 10.0  # a report that is older still has a clock that was set back
+NEAR_HOME_M = 100.0  # a UAV whose first fix is this near to its home is taken to stand on the ground
+AT_REST: Place = (0.0, 0.0, 0.0)
 
 
 class Snapshot(NamedTuple):
     """Never changed once made, so that a search in another thread can read it."""
 
     starts: Mapping[str, Start]
-    routes: tuple[UavPlan, ...]
+    routes: tuple[UavPlan, ...]  # none before a mission, so that the same inputs give the same plan
     collected: Set[str]
     uploaded_mbit: Mapping[str, float]  # by sensors whose demand is split, and not collected yet
-
-    @property
-    def is_aloft(self) -> bool:
-        return any(start.aloft_m for start in self.starts.values())
 
     def situation(self, scenario: Scenario) -> Situation:
         starts = tuple(self.starts.get(uav.name, Start()) for uav in scenario.fleet)
@@ -37,81 +43,153 @@ class Snapshot(NamedTuple):
                 if sensor.id not in self.collected
             ]
             scenario = replace(scenario, sensors=sensors)
-        # Before a mission, the same inputs give the same plan, whatever was planned earlier.
-        is_underway = self.collected or self.is_aloft
-        return Situation(scenario, starts, self.routes if is_underway else ())
+        return Situation(scenario, starts, self.routes)
 
 
 class FleetState:
-    def __init__(self, silence_s: Callable[[], float], clock_s: Callable[[], float] = time.monotonic) -> None:
-        self._silence_s, self.clock_s = silence_s, clock_s
-        self.uavs: dict[str, UavState] = {}
-        self._demands_mbit: dict[str, float] = {}
-        self._stops_at: Counter[str] = Counter()
-        self._rate_mbps = 0.0
-        self.is_plan_overdue = False  # a search has failed, and may not once the fleet has moved on
+    """Reports of a UAV that is not in the fleet are ignored."""
 
-    def restore(self, withdrawn: Sequence[str], away: Sequence[Away]) -> None:
-        for name in withdrawn:
-            self[name].is_withdrawn = True
-        for uav in away:
-            self[uav.name].expect(self.clock_s(), uav.pad)
+    def __init__(self, scenario: Scenario) -> None:
+        self.uavs: dict[str, KnownUav] = {}
+        self._stamps_s: dict[tuple[str, str], float] = {}
+        self.enlist(scenario)
 
-    def to_keep(self) -> tuple[tuple[str, ...], tuple[Away, ...]]:
-        """What `restore` takes."""
-        uavs = self.uavs.items()
-        away = (Away(name, uav.pad) for name, uav in uavs if uav.is_aloft or uav.is_awaited)
-        return tuple(name for name, uav in uavs if uav.is_withdrawn), tuple(away)
+    def enlist(self, scenario: Scenario) -> None:
+        known, self._scenario, self.uavs = self.uavs, scenario, {}
+        self._pads: dict[str, Position] | None = None  # as assigned, once they are needed
+        for uav in scenario.fleet:
+            model = FlightModel.of(uav, scenario, Station(scenario.home_of(uav), scenario.altitude_m))
+            self.uavs[uav.name] = known.get(uav.name) or KnownUav(uav.name, model)
 
-    def __getitem__(self, name: str) -> UavState:
-        if name not in self.uavs:
-            self.uavs[name] = UavState(name)
-        return self.uavs[name]
+    def restore(self, saved: SavedState, age_s: float) -> None:
+        for name in self.uavs.keys() & saved.withdrawn:
+            self.uavs[name].is_withdrawn = True
+        for each in (*saved.away, *saved.grounded):
+            if each.name in self.uavs:
+                self.uavs[each.name].restore(each, each in saved.away, age_s)
 
-    def is_silent(self, name: str) -> bool:
-        return self[name].is_silent(self.clock_s(), self._silence_s())
+    def added_to(self, state: SavedState) -> SavedState:
+        known = {name: uav for name, uav in self.uavs.items() if uav.state is not UavState.UNHEARD}
+        away = [name for name, uav in known.items() if uav.is_aloft or uav.state is UavState.AWAITED]
+        return replace(
+            state,
+            withdrawn=tuple(name for name, uav in self.uavs.items() if uav.is_withdrawn),
+            away=tuple(known[name].saved(name) for name in away),
+            grounded=tuple(uav.saved(name) for name, uav in known.items() if name not in away),
+        )
 
-    def absences(self, scenario: Scenario) -> dict[str, str]:
+    def hear_odometry(
+        self, name: str, place_m: Place, velocity_mps: Place, stamp_s: float, now_s: float
+    ) -> None:
+        if (uav := self._addressee(name, "odometry", stamp_s)) is not None:
+            self._scenario.check_near_base("the position", Position(*place_m[:2]))
+            check_number("z", place_m[2], -HIGHEST_M, HIGHEST_M)
+            uav.hear_place(uav.locator.by_odometry(place_m, now_s), velocity_mps, now_s)
+            if _is_parked_at_zero(uav):
+                self._part_own_frames(now_s)
+
+    def hear_fix(self, name: str, lat: float, lon: float, alt_m: float, now_s: float) -> None:
+        scenario, uav = self._scenario, self.uavs.get(name)
+        if uav is None:
+            return
+        if scenario.origin is None:
+            raise InputError("a fix cannot be placed: add origin: {lat, lon} to the scenario")
+        place = to_local(scenario.origin, lat, lon)
+        scenario.check_near_base("the fix", place)
+        check_number("the altitude", alt_m, -HIGHEST_M, HIGHEST_M)
+        home = uav.progress.model.home
+        is_home = math.hypot(place.x - home.x, place.y - home.y) < NEAR_HOME_M
+        ground_guess_m = alt_m if is_home or not scenario.origin.alt_m else scenario.origin.alt_m
+        if (place_m := uav.locator.by_fix(place, alt_m, ground_guess_m, now_s)) is not None:
+            uav.hear_place(place_m, AT_REST, now_s)
+
+    def hear_charge(self, name: str, charge: float, stamp_s: float) -> None:
+        """NaN and negative values, which MAVROS sends, mean that it is not known."""
+        if charge > 1:
+            raise InputError(f"percentage must be a share from 0 to 1, not {charge:g}")
+        if (uav := self._addressee(name, "battery", stamp_s)) is not None:
+            known, uav.reported_charge = uav.reported_charge, charge if charge >= 0 else None
+            if known is not None and uav.reported_charge is None:
+                uav.estimate.charge = known
+
+    def set_available(self, name: str, is_available: bool, now_s: float) -> str:
+        if (uav := self.uavs.get(name)) is None:
+            raise InputError(f"{name} is not in the fleet any more")
+        uav.is_withdrawn = not is_available
+        if not is_available:
+            return f"{name} is withdrawn"
+        if uav.state is UavState.SILENT:
+            uav.vouch_for(now_s)
+            return f"{name} is available; it is silent, so it is taken to be on its pad with a full battery"
+        return f"{name} is available" + (f", but {uav.absence}" if uav.absence else "")
+
+    @property
+    def absences(self) -> dict[str, str]:
         """The UAVs that take no work, and why."""
-        absences = {}
-        for name in (uav.name for uav in scenario.fleet):
-            if self.is_silent(name) or self[name].has_fault:
-                absences[name] = "is silent" if self.is_silent(name) else "has a fault"
-            elif self[name].is_withdrawn:
-                absences[name] = "is withdrawn"
-        return absences
+        return {name: absence for name, uav in self.uavs.items() if (absence := uav.absence)}
 
-    def awaited(self, scenario: Scenario) -> list[str]:
-        """After a restart: the UAVs that were in the air, and that a plan must not assume to be at home."""
-        return [
-            uav.name for uav in scenario.fleet if self[uav.name].is_awaited and not self.is_silent(uav.name)
-        ]
+    @property
+    def own_frames(self) -> list[str]:
+        """The UAVs whose place rests on the guess that their odometry starts at their pad."""
+        locators = ((name, uav.locator) for name, uav in self.uavs.items())
+        return [name for name, each in locators if each.odometry_origin and not each.has_fixes]
 
-    def snapshot(self, collected: Set[str], uploaded_mbit: Mapping[str, float]) -> Snapshot:
-        starts = {name: uav.start(self.is_silent(name), collected) for name, uav in self.uavs.items()}
-        routes = tuple(route for uav in self.uavs.values() if (route := uav.route_left()).waypoints)
-        return Snapshot(starts, routes, collected, uploaded_mbit)
+    @property
+    def is_aloft(self) -> bool:
+        return any(uav.is_aloft and uav.state in HEARD for uav in self.uavs.values())
+
+    def awaited(self, now_s: float) -> list[str]:
+        return [name for name, uav in self.uavs.items() if uav.is_awaited(now_s)]
+
+    def next_sensors(self, collected: Set[str]) -> set[str]:
+        """Those that a UAV in the air is on its way to, or holding at."""
+        stops = (uav.progress.next_stop(collected) for uav in self.uavs.values() if uav.is_aloft)
+        return {sensor for stop in stops if stop for sensor in stop.sensors}
+
+    def snapshot(self, collected: Set[str], uploaded_mbit: Mapping[str, float], now_s: float) -> Snapshot:
+        starts = {name: uav.start(collected, now_s) for name, uav in self.uavs.items()}
+        routes = (uav.progress.route_left() for uav in self.uavs.values() if collected or self.is_aloft)
+        return Snapshot(starts, tuple(route for route in routes if route.waypoints), collected, uploaded_mbit)
 
     def follow(self, plan: Plan, replanned: Replanned) -> None:
         for route, model in zip(plan.uavs, replanned.fleet, strict=True):
-            self[route.name].follow(route, model, route.name in replanned.left_out)
-        scenario = replanned.situation.scenario
-        self._demands_mbit = {sensor.id: sensor.demand_mbit for sensor in scenario.sensors}
-        self._stops_at = Counter(sensor for route in plan.uavs for sensor in route.sensors)
-        self._rate_mbps = scenario.link.rate_mbps
+            self.uavs[route.name].follow(route, model, route.name in replanned.left_out)
 
-    def hear_progress(self, name: str, plan_time_s: float) -> tuple[str, float] | None:
-        """If a finished stop served a part of one sensor's demand: that sensor, and how much."""
-        stop = self[name].hear_progress(plan_time_s)
-        split = [sensor for sensor in stop.sensors if self._stops_at[sensor] > 1] if stop else []
-        if stop is None or len(split) != 1:
-            return None
-        others_mbit = sum(self._demands_mbit[sensor] for sensor in stop.sensors if sensor not in split)
-        return split[0], stop.hold_s * self._rate_mbps - others_mbit
-
-    def reason_to_replan(self, scenario: Scenario, collected: Set[str]) -> str:
-        for name in (uav.name for uav in scenario.fleet):
-            is_followed = not (self.is_silent(name) or self[name].has_fault)
-            if is_followed and (reason := self[name].reason_to_replan(self.clock_s(), collected)):
+    def reason_to_replan(self, collected: Set[str], now_s: float) -> str:
+        for name, uav in self.uavs.items():
+            if reason := uav.reason_to_replan(collected, now_s):
                 return f"{name} {reason}"
-        return "the last search failed" if self.is_plan_overdue else ""
+        return ""
+
+    def hear_follower_state(self, name: str, state: str, now_s: float) -> None:
+        if (uav := self.uavs.get(name)) is not None:
+            uav.has_follower = True
+            uav.on(UavEvent.FAILS if state == "fault" else UavEvent.RECOVERS, now_s)
+
+    def _addressee(self, name: str, topic: str, stamp_s: float) -> KnownUav | None:
+        """None also for a report that a newer one has overtaken."""
+        if name not in self.uavs or 0 < self._stamps_s.get((name, topic), stamp_s) - stamp_s < OVERTAKING_S:
+            return None
+        self._stamps_s[name, topic] = stamp_s
+        return self.uavs[name]
+
+    def _part_own_frames(self, now_s: float) -> None:
+        """Two vehicles cannot stand in one place, so each one's odometry must start at its own pad."""
+        names = [name for name, uav in self.uavs.items() if _is_parked_at_zero(uav)]
+        if len(names) + len(self.own_frames) < 2:
+            return
+        if self._pads is None:
+            stations = assign_stations(self._scenario, Region(self._scenario))
+            self._pads = {name: station.pad for name, station in zip(self.uavs, stations, strict=True)}
+        for name in names:
+            uav, pad = self.uavs[name], self._pads[name]
+            if uav.locator.odometry_m is not None and math.hypot(pad.x, pad.y) > PAD_RADIUS_M:
+                uav.locator.odometry_origin = pad
+                uav.hear_place(uav.locator.by_odometry(uav.locator.odometry_m, now_s), AT_REST, now_s)
+
+
+def _is_parked_at_zero(uav: KnownUav) -> bool:
+    locator = uav.locator
+    if uav.state is not UavState.PARKED or uav.has_follower or locator.odometry_origin or locator.has_fixes:
+        return False
+    return locator.odometry_m is not None and math.hypot(*locator.odometry_m[:2]) <= PAD_RADIUS_M

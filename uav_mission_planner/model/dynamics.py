@@ -37,6 +37,16 @@ def fly_legs(crafts: Records, path_m: Floats, is_stop: Flags, speeds_mps: Floats
 
 
 @kernel
+def fill_exit_speeds(
+    crafts: Records, path_m: Floats, is_stop: Flags, speeds_mps: Floats, exits_mps: Floats
+) -> None:
+    """The speed at the end of each leg."""
+    entry_mps = 0.0
+    for leg in range(len(exits_mps)):
+        entry_mps = exits_mps[leg] = _fly_leg(crafts[0], path_m, is_stop, leg, speeds_mps[leg], entry_mps)[3]
+
+
+@kernel
 def fly_at_speeds(
     crafts: Records, path_m: Floats, is_stop: Flags, speeds_mps: Floats, totals: Floats
 ) -> None:

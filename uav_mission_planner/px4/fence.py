@@ -1,11 +1,13 @@
 """Zones and the geofence as MAVLink has them: circles and simple polygons that keep in or keep out."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import NamedTuple
 
+import numpy as np
 import shapely
 
-from uav_mission_planner.airspace.shapes import area_of
+from uav_mission_planner.airspace.shapes import area_of, clearances_m
 from uav_mission_planner.formats.geo.geodesy import radii_of_curvature_m, to_degrees
 from uav_mission_planner.model.plan import Plan
 from uav_mission_planner.model.scenario import Origin, Scenario
@@ -35,6 +37,16 @@ def fence_areas(plan: Plan | Scenario, origin: Origin) -> Iterator[FenceArea]:
                 yield from (outline(hole, False) for hole in part.interiors)
             else:
                 yield from (outline(piece.exterior, False) for piece in _without_holes(part))
+
+
+def without_zones_at(scenario: Scenario, x: float, y: float) -> Scenario:
+    """Without what bars a place. PX4 would halt a vehicle there, and not let it fly out."""
+    place, fence = shapely.Point(x, y), scenario.geofence
+    return replace(
+        scenario,
+        no_fly=[zone for zone in scenario.no_fly if clearances_m(zone, np.array([place]))[0] > 0],
+        geofence=fence if fence and area_of(fence).intersects(place) else None,
+    )
 
 
 def _circle(circle: Circle, origin: Origin, keeps_in: bool) -> FenceArea:

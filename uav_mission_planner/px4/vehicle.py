@@ -10,10 +10,10 @@ from uav_mission_planner.model.flight import Station
 from uav_mission_planner.model.plan import Waypoint
 from uav_mission_planner.model.scenario import Origin, Scenario
 from uav_mission_planner.px4.commander import Commander, Task
-from uav_mission_planner.px4.fence import FenceArea, fence_areas
+from uav_mission_planner.px4.fence import FenceArea, fence_areas, without_zones_at
 from uav_mission_planner.px4.mission_items import FEWEST_ITEMS_STORED, mission_items
 from uav_mission_planner.px4.network import Network
-from uav_mission_planner.px4.reports import HOLD, Reports
+from uav_mission_planner.px4.reports import HOLD, MISSION, Reports
 from uav_mission_planner.px4.watch import Watch
 
 AT_REST_MPS = 0.7
@@ -23,6 +23,8 @@ MOST_DEPTH_M = 30.0  # of a pad below the base; more is likelier a wrong alt_m
 
 
 class Px4Vehicle:
+    position_error_m = 1.0
+
     def __init__(
         self,
         network: Network,
@@ -35,14 +37,11 @@ class Px4Vehicle:
         self.commander = Commander(network, system_id)
         self._scenario: Scenario | None = None
         self._origin: Origin | None = None
-        self._fence: list[FenceArea] = []
         self._watch: Watch | None = None
         self._now: Telemetry | None = None
         self._boot_s = self._received_s = self._clock_s = 0.0
 
     def brief(self, scenario: Scenario, station: Station) -> None:
-        if scenario != self._scenario:
-            self._fence = list(fence_areas(scenario, scenario.origin)) if scenario.origin else []
         self._scenario, self._origin, self._station = scenario, scenario.origin, station
 
     def telemetry(self) -> Telemetry | None:
@@ -59,12 +58,14 @@ class Px4Vehicle:
         place = to_local(self._origin, fix["lat"] / 1e7, fix["lon"] / 1e7)
         height_m = fix["relative_alt"] / 1000 + self._home_height_m(reports)
         velocity_mps = (fix["vy"] / 100, fix["vx"] / 100, -fix["vz"] / 100)
+        is_told_to_hold = reports.mode == HOLD and (self._watch is None or self.is_confirmed)
         self._now = Telemetry(
             self._clock_s,
             (place.x, place.y, max(height_m, LEAST_HEIGHT_M) if reports.is_aloft else 0.0),
             velocity_mps,
             reports.charge if self._reports_charge else None,
-            is_holding=self.is_confirmed and reports.mode == HOLD and math.hypot(*velocity_mps) < AT_REST_MPS,
+            is_holding=is_told_to_hold and math.hypot(*velocity_mps) < AT_REST_MPS,
+            is_automatic=reports.mode in (HOLD, MISSION),
         )
         if self._watch is not None:
             self._watch.see(self._now, reports)
@@ -120,9 +121,14 @@ class Px4Vehicle:
             replace(each, z=each.z and each.z - home_m, speed_mps=min(each.speed_mps, limit_mps))
             for each in waypoints
         ]
-        task = Task(mission_items(sent, self._origin), self._fence)
+        task = Task(mission_items(sent, self._origin), self._fence_from(x, y))
         self._watch = Watch(task, waypoints)
         self.commander.submit(task)
+
+    def _fence_from(self, x: float, y: float) -> list[FenceArea]:
+        assert self._scenario is not None
+        assert self._origin is not None
+        return list(fence_areas(without_zones_at(self._scenario, x, y), self._origin))
 
     def hold(self) -> None:
         self._watch = Watch(Task(), ())

@@ -18,11 +18,18 @@ STOPPING_S = 15.0
 
 class NodeProcess:
     def __init__(
-        self, executable: str, namespace: str, parameters: Mapping[str, Any], log: IO[Any] | None = None
+        self,
+        executable: str,
+        namespace: str,
+        parameters: Mapping[str, Any],
+        log: IO[Any] | None = None,
+        remap: Mapping[str, str] | None = None,
     ) -> None:
         self.executable = executable
         command = [sys.executable, "-m", f"uav_mission_planner.ros.{MODULES[executable]}"]
-        command += ["--ros-args", "-r", f"__ns:={namespace}"]
+        command += ["--ros-args"]
+        for name, other in {"__ns": namespace, **(remap or {})}.items():
+            command += ["-r", f"{name}:={other}"]
         for name, value in parameters.items():
             command += ["-p", f"{name}:={json.dumps(value)}"]
         self.process = subprocess.Popen(command, stdout=log, stderr=log)

@@ -8,7 +8,8 @@ from rclpy.node import Node
 from uav_mission_planner.fleet.vehicle import Vehicle
 from uav_mission_planner.model.errors import InputError
 from uav_mission_planner.px4.mission_items import FEWEST_ITEMS_STORED
-from uav_mission_planner.ros.followers.follower import Follower
+from uav_mission_planner.ros.followers.follower_wiring import STEP_S, FollowerWiring
+from uav_mission_planner.ros.plumbing.clocks import every
 from uav_mission_planner.ros.plumbing.node_main import run_node
 from uav_mission_planner.ros.plumbing.parameters import Setting, declare_all
 
@@ -45,7 +46,12 @@ class Px4Bridge(Node):
         from uav_mission_planner.px4.network import Network
 
         self._network = Network(_entries(self._values["connections"]))
-        self._follower = Follower(self, self._add_vehicle, self._values["auto_go"])
+        self._wiring = FollowerWiring(self, self._add_vehicle, self._values["auto_go"])
+        every(self, STEP_S, self._step)
+
+    def _step(self) -> None:
+        self._wiring.fly()
+        self._wiring.report()
 
     def _add_vehicle(self, name: str, number: int) -> Vehicle:
         from uav_mission_planner.px4.network import sitl_connection

@@ -1,21 +1,27 @@
 """The latched topics that carry a plan."""
 
+import math
 import re
 from collections.abc import Sequence
 from dataclasses import replace
 
+from builtin_interfaces.msg import Time
 from nav_msgs.msg import Path
 from rcl_interfaces.msg import ParameterEvent
 from rclpy.node import Node
+from sensor_msgs.msg import NavSatFix, NavSatStatus
 from std_msgs.msg import Float64, Float64MultiArray, Header
 from trajectory_msgs.msg import MultiDOFJointTrajectory
 
-from uav_mission_planner.fleet.briefing import Briefing
+from uav_mission_planner.fleet.briefing import Airspace, Briefing, UavBriefing
 from uav_mission_planner.model.errors import InputError
+from uav_mission_planner.model.flight import FlightModel
 from uav_mission_planner.model.plan import Plan, UavPlan
-from uav_mission_planner.model.scenario import Uav
-from uav_mission_planner.ros.messages.briefing_message import briefing_message
-from uav_mission_planner.ros.messages.plan_messages import front_message, path_message, trajectory_message
+from uav_mission_planner.model.scenario import Origin, Uav
+from uav_mission_planner.ros.messages import fleet_topics
+from uav_mission_planner.ros.messages.plan_messages import front_message, path_message
+from uav_mission_planner.ros.messages.record_message import record_message
+from uav_mission_planner.ros.messages.trajectory import trajectory_message, with_points
 from uav_mission_planner.ros.plumbing.qos import LATCHED
 
 
@@ -34,21 +40,26 @@ class _UavOutputs:
         self._speed = node.create_publisher(Float64, f"{name}/commanded_speed", LATCHED)
         self._trajectory = node.create_publisher(MultiDOFJointTrajectory, f"{name}/trajectory", LATCHED)
 
-    def publish(self, uav: UavPlan, header: Header) -> tuple[int, ...]:
-        """Returns the trajectory's point for each of its sensors."""
-        trajectory, sensor_points = trajectory_message(uav, header)
+    def publish(self, uav: UavPlan, model: FlightModel | None, header: Header) -> list[int]:
+        """Returns the trajectory's point for each waypoint."""
+        trajectory, waypoint_points = trajectory_message(uav, model, header)
         self._speed.publish(Float64(data=uav.speed_mps))
         self._waypoints.publish(path_message(uav, header))
         self._trajectory.publish(trajectory)
-        return tuple(sensor_points)
+        return waypoint_points
 
 
 class PlanPublishers:
     def __init__(self, node: Node) -> None:
         self._node = node
         self._front = node.create_publisher(Float64MultiArray, "~/pareto_front", LATCHED)
-        self._briefings = node.create_publisher(ParameterEvent, "~/briefing", LATCHED)
-        self._briefing: Briefing | None = None
+        self._origin = node.create_publisher(NavSatFix, "~/origin", LATCHED)
+        self._airspace = node.create_publisher(ParameterEvent, fleet_topics.AIRSPACE, LATCHED)
+        # A planner with another name has a briefing of its own too.
+        topics = {node.resolve_topic_name(topic): topic for topic in ("~/briefing", fleet_topics.BRIEFING)}
+        self._briefings = [node.create_publisher(ParameterEvent, each, LATCHED) for each in topics.values()]
+        self._laid_out: tuple[UavBriefing, ...] = ()  # with the points of their trajectories
+        self._published_origin: Origin | None = None
         self._uavs: dict[str, _UavOutputs] = {}
 
     def advertise(self, fleet: Sequence[Uav]) -> None:
@@ -57,22 +68,29 @@ class PlanPublishers:
             if uav.name not in self._uavs:
                 self._uavs[uav.name] = _UavOutputs(self._node, uav.name)
 
-    def publish(self, plan: Plan, briefing: Briefing, header: Header) -> None:
-        planned = {uav.name: uav for uav in plan.uavs}
-        points = {
-            name: own.publish(planned.get(name) or UavPlan(name=name), header)
-            for name, own in self._uavs.items()
-        }
-        uavs = (
-            replace(uav, sensors=planned[uav.name].sensors, sensor_points=points[uav.name])
-            for uav in briefing.uavs
+    def publish(self, plan: Plan, fleet: Sequence[FlightModel], briefing: Briefing, header: Header) -> None:
+        for name in self._uavs.keys() - {uav.name for uav in plan.uavs}:
+            self._uavs[name].publish(UavPlan(name=name), None, header)
+        self._laid_out = tuple(
+            with_points(uav, route, self._uavs[uav.name].publish(route, model, header))
+            for uav, route, model in zip(briefing.uavs, plan.uavs, fleet, strict=True)
         )
-        self._briefing, self._stamp = replace(briefing, uavs=tuple(uavs)), header.stamp
-        self._briefings.publish(briefing_message(self._briefing, self._stamp))
+        self.publish_briefing(briefing, header.stamp)
         self._front.publish(front_message(plan))
 
-    def mark_outdated(self, cause: str) -> None:
-        """The last plan stays latched, so its followers are told not to start it. Empty takes that back."""
-        if self._briefing is not None and self._briefing.outdated != cause:
-            self._briefing = replace(self._briefing, outdated=cause)
-            self._briefings.publish(briefing_message(self._briefing, self._stamp))
+    def publish_briefing(self, briefing: Briefing, stamp: Time) -> None:
+        message = record_message(replace(briefing, uavs=self._laid_out), stamp)
+        for publisher in self._briefings:
+            publisher.publish(message)
+
+    def publish_airspace(self, airspace: Airspace, stamp: Time) -> None:
+        self._airspace.publish(record_message(airspace, stamp))
+
+    def publish_origin(self, origin: Origin | None, header: Header) -> None:
+        """An origin that is no longer known is replaced by a message without a fix."""
+        if origin != self._published_origin:
+            self._published_origin, fix = origin, NavSatFix(header=header)
+            fix.status.status = NavSatStatus.STATUS_FIX if origin else NavSatStatus.STATUS_NO_FIX
+            place = (origin.lat, origin.lon, origin.alt_m) if origin else (math.nan,) * 3
+            fix.latitude, fix.longitude, fix.altitude = map(float, place)
+            self._origin.publish(fix)

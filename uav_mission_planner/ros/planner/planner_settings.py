@@ -1,6 +1,7 @@
 """The planner's parameters and the scenario they describe. A change is checked first, then applied."""
 
 from collections.abc import Callable
+from dataclasses import fields
 from typing import Any
 
 from rcl_interfaces.msg import SetParametersResult
@@ -8,6 +9,7 @@ from rclpy.node import Node
 from rclpy.parameter import Parameter
 
 from uav_mission_planner.formats.scenario_file import load_scenario, override_fleet
+from uav_mission_planner.mission.settings import MissionSettings
 from uav_mission_planner.model.choice import DEFAULT_TIME_WEIGHT
 from uav_mission_planner.model.errors import InputError
 from uav_mission_planner.model.scenario import DEFAULT_UAVS, MAX_UAVS, Scenario
@@ -22,6 +24,10 @@ SETTINGS = {
         Setting("num_uavs", DEFAULT_UAVS, "The fleet's size; follows the scenario until set", (1, MAX_UAVS)),
         Setting("airframe", "", "A preset or an airframe file for every UAV; empty for the scenario's"),
         Setting("time_weight", DEFAULT_TIME_WEIGHT, "From 0, the thriftiest plan, to 1, the fastest", (0, 1)),
+        Setting("deadline_s", 0.0, "The thriftiest mission that ends in this time; 0 for none", (0, 1e9)),
+        Setting(
+            "energy_limit_j", 0.0, "The fastest mission in which no UAV uses more; 0 for none", (0, 1e15)
+        ),
         Setting("frame_id", "map", "The east-north-up frame of all inputs and outputs"),
         Setting("seed", 0, "The same seed gives the same plan", (0, MAX_SEED)),
         Setting(
@@ -32,6 +38,13 @@ SETTINGS = {
         Setting(
             "silence_s", 5.0, "A UAV whose odometry stops for this long is taken to be lost", (0.1, 86400)
         ),
+        Setting(
+            "revisit_mbit",
+            10.0,
+            "A collected sensor is due again once it has more than this, and new",
+            (0, 1e9),
+        ),
+        Setting("moved_m", 1.0, "A sensor within this of its planned place has not moved", (0, 1e5)),
         Setting("clicked_demand_mbit", 100.0, "The demand of a sensor added by clicked_point", (0, 1e9)),
         Setting(
             "state_file",
@@ -43,10 +56,14 @@ SETTINGS = {
 }
 
 
-class PlannerSettings:
-    """`on_change` is told whether the scenario was read anew."""
+def _for_mission(given: dict[str, Any]) -> MissionSettings:
+    return MissionSettings(
+        **{each.name: given[each.name] for each in fields(MissionSettings) if each.name in given}
+    )
 
-    def __init__(self, node: Node, diagnostics: Diagnostics, on_change: Callable[[bool], None]) -> None:
+
+class PlannerSettings:
+    def __init__(self, node: Node, diagnostics: Diagnostics, on_change: Callable[[], None]) -> None:
         self._node, self._diagnostics, self._on_change = node, diagnostics, on_change
         self._given: dict[str, Any] = {}
         self._as_read = self.scenario = load_scenario(None)
@@ -72,10 +89,19 @@ class PlannerSettings:
             return len(self.scenario.fleet)
         return self._given.get(name, SETTINGS[name].default)
 
+    @property
+    def for_mission(self) -> MissionSettings:
+        return _for_mission(self._given)
+
+    @property
+    def hold_back(self) -> str:
+        """Why nothing may be planned; empty if it may."""
+        causes = (f"set the parameter {name} first: {cause}" for name, cause in self.refused_at_start.items())
+        return next(causes, "")
+
     def _checked(self, changes: dict[str, Any]) -> tuple[dict[str, Any], Scenario, Scenario]:
         given = self._given | {name: SETTINGS[name].checked(value) for name, value in changes.items()}
-        if given.get("frame_id") == "":
-            raise InputError("frame_id must not be empty")
+        _for_mission(given)  # raises for values that do not go together
         if not changes.keys() & {"scenario", "num_uavs", "airframe"}:
             return given, self._as_read, self.scenario
         as_read = load_scenario(given["scenario"] or None) if "scenario" in changes else self._as_read
@@ -114,4 +140,4 @@ class PlannerSettings:
             self._is_mirroring = True
             self._node.set_parameters([Parameter("num_uavs", value=self["num_uavs"])])
             self._is_mirroring = False
-        self._on_change("scenario" in names)
+        self._on_change()

@@ -11,6 +11,7 @@ from rclpy.node import Node
 from std_msgs.msg import Header
 
 from uav_mission_planner.model.errors import InputError
+from uav_mission_planner.ros.plumbing.clocks import every
 from uav_mission_planner.ros.plumbing.qos import LATCHED
 
 PERIOD_S = 1.0  # aggregators call a status stale after five
@@ -27,7 +28,7 @@ class Diagnostics:
         self._warning = ""
         self._logged_s = 0.0
         self._publisher = node.create_publisher(DiagnosticArray, "/diagnostics", LATCHED)
-        node.create_timer(PERIOD_S, self.update)
+        every(node, PERIOD_S, self.update)
 
     def fail(self, source: str, error: object) -> None:
         message = f"{source}: {error}"
@@ -42,6 +43,10 @@ class Diagnostics:
     def clear(self, *sources: str) -> None:
         if [self._errors.pop(source) for source in sources if source in self._errors]:
             self.update()
+
+    def forget(self, *keys: str) -> None:
+        for key in keys:
+            self._values.pop(key, None)
 
     @contextmanager
     def reporting(self, source: str) -> Iterator[None]:

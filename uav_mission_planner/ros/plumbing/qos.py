@@ -8,6 +8,8 @@ from rclpy.event_handler import SubscriptionEventCallbacks
 from rclpy.node import Node
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 
+from uav_mission_planner.ros.plumbing.clocks import every
+
 LATCHED = QoSProfile(
     depth=1, reliability=ReliabilityPolicy.RELIABLE, durability=DurabilityPolicy.TRANSIENT_LOCAL
 )
@@ -23,7 +25,7 @@ class Inboxes:
     def __init__(self, node: Node) -> None:
         self._node = node
         self._inboxes: deque[_Inbox] = deque()
-        node.create_timer(LOOK_FOR_PUBLISHERS_S, self._look)
+        every(node, LOOK_FOR_PUBLISHERS_S, self._look)
 
     def open(
         self,

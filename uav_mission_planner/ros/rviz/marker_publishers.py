@@ -1,14 +1,14 @@
 """The planner's markers: the plan, redrawn as sensors are collected, and the fleet as it moves."""
 
 import time
-from collections.abc import Mapping, Set
 from dataclasses import replace
 
 from rclpy.node import Node
 from std_msgs.msg import Header
 from visualization_msgs.msg import MarkerArray
 
-from uav_mission_planner.mission.fleet_state import FleetState
+from uav_mission_planner.mission.mission import Mission
+from uav_mission_planner.model.scenario import Scenario
 from uav_mission_planner.ros.plumbing.qos import LATCHED
 from uav_mission_planner.ros.rviz.fleet_markers import fleet_markers
 from uav_mission_planner.ros.rviz.scene_markers import scene_markers
@@ -19,40 +19,61 @@ DRAWING_SHARE = 0.1  # of the node's time, so that a large field or fleet is red
 
 
 class MarkerPublishers:
-    def __init__(self, node: Node) -> None:
+    def __init__(self, node: Node, scenario: Scenario) -> None:
         self._markers = node.create_publisher(MarkerArray, "~/markers", LATCHED)
         self._fleet_markers = node.create_publisher(MarkerArray, "~/fleet_markers", LATCHED)
+        self._scene, self._header, self._span_m = Scene(scenario), Header(), 0.0
         self._drawn_fleet: object = None
+        self._drawn_rules: Scenario | None = None
         self._scene_due_s = self._fleet_due_s = 0.0
 
-    def show(self, scene: Scene, header: Header) -> None:
+    def show_plan(self, mission: Mission, header: Header) -> None:
+        assert mission.published is not None
+        scene = Scene.of(_whole(mission), mission.published.plan)
+        labels = mission.fleet.absences | dict.fromkeys(mission.published.result.left_out, "is left out")
+        routes = [replace(route, figures=labels.get(route.name, route.figures)) for route in scene.routes]
+        self._drawn_rules = mission.rules
+        self._show(replace(scene, routes=routes, collected=mission.field.collected), header)
+
+    def refresh(self, mission: Mission, header: Header) -> None:
+        collected, absences = mission.field.collected, mission.fleet.absences
+        if mission.rules is not self._drawn_rules:  # new zones show at once, as they bind at once
+            self._drawn_rules, scene = mission.rules, Scene(_whole(mission))
+            if mission.published is not None:
+                scene = replace(
+                    self._scene, scenario=replace(scene.scenario, sensors=self._scene.scenario.sensors)
+                )
+            self._show(scene, header)
+        if collected is not self._scene.collected and time.monotonic() > self._scene_due_s:
+            known, self._scene = self._scene.collected, replace(self._scene, collected=collected)
+            if collected != known:
+                self._show(self._scene, self._header)
+        uavs = mission.fleet.uavs
+        fleet = (
+            [(name, uav.place_m, uav.reported_charge) for name, uav in uavs.items()],
+            absences,
+            self._span_m,
+        )
+        if fleet != self._drawn_fleet and (started_s := time.monotonic()) > self._fleet_due_s:
+            self._fleet_markers.publish(fleet_markers(uavs, absences, self._span_m, header))
+            self._drawn_fleet, self._fleet_due_s = fleet, _due_s(started_s)
+
+    def _show(self, scene: Scene, header: Header) -> None:
         started_s = time.monotonic()
-        self._scene, self._header, self._span_m = scene, header, ViewLayout.of(scene.scenario).span_m
+        self._scene = scene
+        self._header, self._span_m = header, ViewLayout.of(scene.scenario).span_m
         self._markers.publish(scene_markers(scene, header))
         self._scene_due_s = _due_s(started_s)
 
-    def show_plan(
-        self, scene: Scene, collected: Set[str], absences: Mapping[str, str], header: Header
-    ) -> None:
-        routes = [replace(route, figures=absences.get(route.name, route.figures)) for route in scene.routes]
-        self.show(replace(scene, routes=routes, collected=collected), header)
 
-    def refresh(
-        self, collected: Set[str], tracker: FleetState, absences: Mapping[str, str], header: Header
-    ) -> None:
-        if collected is not self._scene.collected and time.monotonic() > self._scene_due_s:
-            is_changed, self._scene = (
-                collected != self._scene.collected,
-                replace(self._scene, collected=collected),
-            )
-            if is_changed:
-                self.show(self._scene, self._header)
-        fleet = [(uav.place_m, uav.reported_charge) for uav in tracker.uavs.values()], absences, self._span_m
-        if fleet != self._drawn_fleet and (started_s := time.monotonic()) > self._fleet_due_s:
-            self._fleet_markers.publish(
-                fleet_markers(self._scene.scenario, tracker, absences, self._span_m, header)
-            )
-            self._drawn_fleet, self._fleet_due_s = fleet, _due_s(started_s)
+def _whole(mission: Mission) -> Scenario:
+    """With the collected sensors too, and with any that have left the field since the plan's search began."""
+    planned = {sensor.id: sensor for sensor in mission.published.search.sensors} if mission.published else {}
+    return replace(
+        mission.rules,
+        sensors=list((mission.field.sensors | planned).values()),
+        no_fly=mission.airspace.no_fly,
+    )
 
 
 def _due_s(started_s: float) -> float:

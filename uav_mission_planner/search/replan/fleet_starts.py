@@ -8,7 +8,7 @@ import numpy as np
 import shapely
 
 from uav_mission_planner.airspace.region import Region
-from uav_mission_planner.airspace.stations import assign_stations
+from uav_mission_planner.airspace.stations import assign_stations, free_pad
 from uav_mission_planner.model.flight import FlightModel, Station
 from uav_mission_planner.model.scenario import Position, Scenario
 from uav_mission_planner.model.start import LAYER_TOLERANCE_M, PAD_RADIUS_M, Place, Start
@@ -23,16 +23,37 @@ def settled_fleet(
 ) -> tuple[tuple[FlightModel, ...], dict[str, str]]:
     """A model for each UAV, and the reasons for leaving some out. Those keep their pad and layer."""
     fleet, left_out = [], {}
-    for uav, station, start in zip(scenario.fleet, assign_stations(scenario, region), starts, strict=True):
-        if start.pad and _distance_m(station.pad, start.pad.x, start.pad.y) > PAD_RADIUS_M:
-            if region.holds(np.array([(start.pad.x, start.pad.y)]))[0]:
-                station = station._replace(pad=start.pad)
-            elif start.aloft_m is None:
-                left_out[uav.name], start = "stands where it may not fly; move it to its pad", OUT
+    for uav, station, start in zip(scenario.fleet, _stations(scenario, region, starts), starts, strict=True):
+        if start.pad and start.aloft_m is None and not _is_own(station, start):
+            left_out[uav.name], start = "stands where it may not fly; move it to its pad", OUT
         aloft_m = start.aloft_m and _in_clear_air(start.aloft_m, station, region)
         model = FlightModel.of(uav, scenario, station, replace(start, pad=None, aloft_m=aloft_m))
         fleet.append(model if _brakes_in_the_clear(model, region) else _at_rest(model))
     return tuple(fleet), left_out
+
+
+def _stations(scenario: Scenario, region: Region, starts: Sequence[Start]) -> list[Station]:
+    """A UAV keeps the place that it stood on, if it may fly there. No other is sent to that place."""
+    stations = assign_stations(scenario, region)
+    for uav, start in enumerate(starts):
+        pad = start.pad
+        if pad and not _is_own(stations[uav], start) and region.holds(np.array([(pad.x, pad.y)]))[0]:
+            stations[uav] = stations[uav]._replace(pad=pad)
+    strays = [start.pad for start in starts if start.pad]
+    for uav, start in enumerate(starts):
+        pad, separation_m = stations[uav].pad, scenario.least_separation_m
+        others = [each for each in strays if each is not start.pad]
+        is_taken = any(_distance_m(each, pad.x, pad.y) < min(separation_m, PAD_RADIUS_M) for each in others)
+        if is_taken and scenario.fleet[uav].home is None and not _is_own(stations[uav], start):
+            taken = [*others, *(station.pad for station in stations)]
+            home = scenario.home_of(scenario.fleet[uav])
+            stations[uav] = stations[uav]._replace(pad=free_pad(home, taken, separation_m, region))
+    return stations
+
+
+def _is_own(station: Station, start: Start) -> bool:
+    """Whether its pad is where it stood."""
+    return start.pad is not None and _distance_m(station.pad, start.pad.x, start.pad.y) <= PAD_RADIUS_M
 
 
 def _in_clear_air(place_m: Place, station: Station, region: Region) -> Place:

@@ -1,23 +1,23 @@
-"""A briefing as a ParameterEvent, the one standard message that holds named values of mixed types."""
+"""A dataclass as a ParameterEvent, the one standard message that holds named values of mixed types."""
 
 from collections.abc import Iterator
 from dataclasses import fields, is_dataclass
-from typing import Any
+from typing import Any, TypeVar
 
 from builtin_interfaces.msg import Time
 from rcl_interfaces.msg import Parameter as ParameterMessage
 from rcl_interfaces.msg import ParameterEvent
 from rclpy.parameter import Parameter, parameter_value_to_python
 
-from uav_mission_planner.fleet.briefing import Briefing
 from uav_mission_planner.formats.parsing.dataclass_json import build_record
 
+Record = TypeVar("Record")
 CORNERS = ".xy"  # a ring travels as one array, not as a value for each corner
 
 
-def briefing_message(briefing: Briefing, stamp: Time) -> ParameterEvent:
+def record_message(record: object, stamp: Time) -> ParameterEvent:
     """Names are dotted paths, such as `scenario.origin.lat` or `uavs.0.sensors`."""
-    return ParameterEvent(stamp=stamp, new_parameters=list(_flattened("", briefing)))
+    return ParameterEvent(stamp=stamp, new_parameters=list(_flattened("", record)))
 
 
 def _flattened(name: str, value: Any) -> Iterator[ParameterMessage]:
@@ -36,7 +36,7 @@ def _flattened(name: str, value: Any) -> Iterator[ParameterMessage]:
         yield Parameter(name, value=list(value) if isinstance(value, tuple) else value).to_parameter_msg()
 
 
-def read_briefing(message: ParameterEvent) -> Briefing:
+def read_record(kind: type[Record], message: ParameterEvent) -> Record:
     content: dict[str, Any] = {}
     for parameter in message.new_parameters:
         value = parameter_value_to_python(parameter.value)
@@ -47,7 +47,7 @@ def read_briefing(message: ParameterEvent) -> Briefing:
         for key in path:
             section = section.setdefault(key, {})
         section[last] = value
-    return build_record(Briefing, _with_lists(content))
+    return build_record(kind, _with_lists(content))
 
 
 def _with_lists(value: Any) -> Any:

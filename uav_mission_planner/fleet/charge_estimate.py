@@ -1,0 +1,44 @@
+"""The charge of a vehicle that reports none, from its track and the flight model."""
+
+import math
+
+from uav_mission_planner.model.airframe import GRAVITY_MPS2
+from uav_mission_planner.model.flight import FlightModel
+from uav_mission_planner.model.start import Place
+
+HOVERING_MPS = 0.3
+LONGEST_STEP_S = 3.0  # over a longer gap the track is not known
+GAP_POWER = 1.15  # of hovering, for the starts and climbs that a gap may hide
+
+
+class ChargeEstimate:
+    def __init__(self, charge: float | None = None) -> None:
+        self.charge = charge  # None: not known
+        self.cruise_mps: float | None = None  # that it was last planned to fly at
+        self._last: tuple[float, float, float] | None = None  # time, height and speed, while in the air
+
+    def resume(self, clock_s: float, height_m: float) -> None:
+        """Go on from a moment at which it was in the air."""
+        self._last = (clock_s, height_m, 0.0)
+
+    def see(self, clock_s: float, height_m: float, velocity_mps: Place, model: FlightModel) -> None:
+        """`height_m` is 0 on the ground."""
+        speed_mps = math.hypot(*velocity_mps[:2])
+        last, self._last = self._last, (clock_s, height_m, speed_mps) if height_m > 0 else None
+        if self.charge is None or model.capacity_j == math.inf or (last is None and height_m == 0):
+            return
+        last_s, last_height_m, last_speed_mps = last or (clock_s, 0.0, 0.0)
+        step_s, power_w = max(0.0, clock_s - last_s), model.hover_power_w
+        if step_s > LONGEST_STEP_S:
+            power_w = max(
+                GAP_POWER * power_w, float(model.airframe.power_w(self.cruise_mps or model.top_speed_mps))
+            )
+        elif speed_mps > HOVERING_MPS:
+            airspeed_mps = math.dist(velocity_mps[:2], model.wind.velocity_mps)
+            power_w = float(model.airframe.power_w(airspeed_mps))
+        gained_j_per_kg = GRAVITY_MPS2 * max(0.0, height_m - last_height_m)
+        gained_j_per_kg += max(0.0, speed_mps**2 - last_speed_mps**2) / 2
+        spent_j = (
+            power_w * step_s + gained_j_per_kg * model.airframe.mass_kg / model.airframe.drive_efficiency
+        )
+        self.charge = max(0.0, self.charge - spent_j / model.capacity_j)

@@ -1,0 +1,29 @@
+"""What a follower tells the planner each second. Each report stands by itself, so any may be lost."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Collection:
+    sensor: str
+    edition: int
+    demand_mbit: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class UavReport:
+    name: str
+    estimated_charge: float | None = None  # by the flight model, for a vehicle that reports none
+    is_heard: bool = True
+    has_given_up: bool = False  # on stops that its plan has
+
+
+@dataclass(frozen=True, kw_only=True)
+class FleetReport:
+    follower_run: str  # changes when the follower restarts
+    serial: int  # rises within a run
+    round: str
+    clock_s: float  # the vehicles', which a simulation may speed up
+    is_started: bool
+    uavs: tuple[UavReport, ...] = ()
+    collections: tuple[Collection, ...] = ()  # the newest

@@ -1,0 +1,59 @@
+"""Places near a UAV that is in the air: to wait out of another's way, and to land away from its pad."""
+
+import math
+from collections.abc import Iterator, Sequence
+
+from uav_mission_planner.fleet.airways import Airways, Point
+from uav_mission_planner.fleet.traffic import Claim, Traffic
+from uav_mission_planner.model.start import Place
+
+RINGS = (1.0, 1.6, 2.5, 4.0, 7.0)  # in separations
+BEARINGS = 12
+SPARE = 1.2  # separations, kept from those that are given way to
+LEAST_STEP_M = 3.0
+
+
+def place_to_wait(
+    name: str, place_m: Place, wanted: Sequence[Claim], airways: Airways, traffic: Traffic
+) -> Point | None:
+    """The nearest that is clear of the `wanted` air, and that a straight line reaches."""
+    for spot_m in _around(place_m[:2], airways, traffic):
+        there_m = (*spot_m, place_m[2])
+        there, clear_m = Claim([there_m]), SPARE * traffic.separation_m
+        is_clear = not any(there.is_within(claim, clear_m) for claim in wanted)
+        if is_clear and not traffic.blocker(name, Claim([place_m, there_m]), 0.0):
+            return spot_m
+    return None
+
+
+def place_to_land(
+    name: str, place_m: Place, pads_m: Sequence[Point], airways: Airways, traffic: Traffic
+) -> Point:
+    """On free ground away from `pads_m`, and under clear air if there is any. At worst, straight below."""
+    clear_m = max(SPARE * traffic.separation_m, LEAST_STEP_M)
+    free_m = airways.way_out(place_m[:2]) or place_m[:2]
+    spots_m = [
+        spot_m
+        for spot_m in (free_m, *_around(free_m, airways, traffic))
+        if all(math.dist(spot_m, pad_m) >= clear_m for pad_m in pads_m)
+        and not airways.crosses_a_barrier(place_m[:2], spot_m)
+    ]
+    for x, y in spots_m:
+        if not traffic.blocker(name, Claim([place_m, (x, y, place_m[2]), (x, y, 0.0)]), 0.0):
+            return x, y
+    return spots_m[0] if spots_m else free_m
+
+
+def _around(centre_m: Point, airways: Airways, traffic: Traffic) -> Iterator[Point]:
+    if (start_m := airways.way_out(centre_m)) is None:
+        return
+    for ring in RINGS:
+        radius_m = ring * max(traffic.separation_m, LEAST_STEP_M)
+        for bearing in range(BEARINGS):
+            angle_rad = 2 * math.pi * bearing / BEARINGS
+            spot_m = (
+                start_m[0] + radius_m * math.cos(angle_rad),
+                start_m[1] + radius_m * math.sin(angle_rad),
+            )
+            if airways.is_free([start_m, spot_m]) and not airways.crosses_a_barrier(centre_m, spot_m):
+                yield spot_m

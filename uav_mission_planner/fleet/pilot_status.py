@@ -1,0 +1,62 @@
+"""What the operator is told of a pilot."""
+
+from uav_mission_planner.fleet.pilot import Pilot
+from uav_mission_planner.fleet.pilot_state import ON_THE_GROUND, Mode, PilotState
+from uav_mission_planner.fleet.steering import Command
+
+
+def state_word(pilot: Pilot) -> str:
+    now, steering = pilot.telemetry, pilot.steering
+    if now is None or pilot.fault:
+        return "lost" if now is None else "fault"
+    if steering.route is not None:
+        if not pilot.vehicle.is_confirmed:
+            return "starting"
+        is_planned = steering.route.next_stop is not None or pilot.is_on_its_sortie
+        return "flying" if is_planned or steering.command is Command.SIDESTEP else "returning"
+    if now.is_aloft:
+        return "holding" if steering.command is Command.HOLD else "airborne"
+    return "idle" if not pilot.orders else "ready" if pilot.state is PilotState.CLEARED else "waiting"
+
+
+def is_down(pilot: Pilot) -> bool:
+    """On the ground when last heard, and not about to leave it."""
+    is_aloft = pilot.telemetry is not None and pilot.telemetry.is_aloft
+    return pilot.state in (*ON_THE_GROUND, PilotState.FAULT) and pilot.steering.route is None and not is_aloft
+
+
+def is_changing_over(pilot: Pilot) -> bool:
+    """Whether the vehicle has yet to be seen doing what it was last told."""
+    now, steering = pilot.telemetry, pilot.steering
+    if now is None or pilot.fault:
+        return False
+    if steering.route is not None:
+        return not pilot.vehicle.is_confirmed
+    return steering.command is Command.HOLD and now.is_aloft and not now.is_holding
+
+
+def trouble(pilot: Pilot) -> str:
+    """What keeps it from doing as the operator asked; empty if nothing does."""
+    if pilot.telemetry is None:
+        return pilot.objection() if pilot.orders or not is_down(pilot) else ""
+    return pilot.reason or pilot.notice
+
+
+def concern(pilot: Pilot, mode: Mode) -> str:
+    """What the operator should know, short of an alarm."""
+    if pilot.telemetry is None:
+        return pilot.objection()
+    if alarm(pilot) or pilot.reason or pilot.notice:
+        return "" if alarm(pilot) else pilot.reason or pilot.notice
+    if pilot.steering.blocker:
+        return f"gives way to {pilot.steering.blocker}"
+    if pilot.steering.command is Command.SIDESTEP:
+        return "moves clear of a zone or another UAV"
+    return "waits for its go" if mode is Mode.FLYING and state_word(pilot) == "waiting" else ""
+
+
+def alarm(pilot: Pilot) -> str:
+    """What needs the operator now."""
+    if pilot.fault:
+        return f"{pilot.fault}; it is left alone until {pilot.uav.name}/go or a fleet/ service"
+    return pilot.reason if pilot.state in (PilotState.STRANDED, PilotState.DIVERTING) else ""

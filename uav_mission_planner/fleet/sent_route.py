@@ -1,0 +1,138 @@
+"""The waypoints that a vehicle was last sent, how far it has got, and where it can be next."""
+
+import math
+from collections.abc import Sequence
+
+from uav_mission_planner.fleet.airways import Airways, Point
+from uav_mission_planner.fleet.orders import Order, Stop
+from uav_mission_planner.fleet.traffic import Claim, between, nearest_on
+from uav_mission_planner.fleet.vehicle import Telemetry
+from uav_mission_planner.model.flight import FlightModel
+from uav_mission_planner.model.plan import Waypoint
+from uav_mission_planner.model.start import PAD_RADIUS_M, Place
+
+REACTION_S = 1.5  # from seeing a conflict to braking
+AT_REST_MPS = 0.7
+OFF_TRACK_M = 5.0
+# A silent vehicle is taken to be between where it would be at best, a little later, and at worst.
+SILENT_LEAD_S = 20.0
+SLOWEST_STRETCH = 2.5
+SLOWEST_CORNER_S = 15.0
+
+
+class SentRoute:
+    def __init__(
+        self,
+        start_m: Place,
+        waypoints: Sequence[Waypoint],
+        order: Order,
+        airways: Airways,
+        model: FlightModel,
+    ) -> None:
+        self.waypoints, self.airways, self.model = waypoints, airways, model
+        self.speed_mps = order.speed_mps or waypoints[-1].speed_mps
+        self._visits = order.visits
+        self._points_m = [start_m, *((each.x, each.y, each.z) for each in waypoints)]
+        self._stop_legs = [leg for leg, waypoint in enumerate(waypoints) if waypoint.sensors]
+        self._leg = 0  # leg n leads to waypoint n
+        self._place_m = start_m  # on that leg
+
+    @property
+    def next_stop(self) -> Stop | None:
+        return Stop(self.waypoints[self._stop_legs[0]], self._visits) if self._stop_legs else None
+
+    @property
+    def is_at_stop(self) -> bool:
+        stop_m = self._points_m[self._stop_legs[0] + 1] if self._stop_legs else None
+        return stop_m is not None and math.dist(self._place_m, stop_m) < PAD_RADIUS_M
+
+    @property
+    def is_landing(self) -> bool:
+        last = self.waypoints[-1]
+        is_above = math.hypot(self._place_m[0] - last.x, self._place_m[1] - last.y) < PAD_RADIUS_M
+        return last.kind == "land" and not self._stop_legs and is_above
+
+    @property
+    def ahead_m(self) -> list[Point]:
+        return [point[:2] for point in (self._place_m, *self._points_m[self._leg + 1 :])]
+
+    def finish(self, waypoint: Waypoint) -> Stop | None:
+        """The vehicle has flown a hold. None if that is not one of the stops to come."""
+        for count, leg in enumerate(self._stop_legs, 1):
+            if self.waypoints[leg] == waypoint:
+                del self._stop_legs[:count]
+                self._leg = max(self._leg, leg + 1)
+                return Stop(waypoint, self._visits)
+        return None
+
+    def follow(self, place_m: Place) -> bool:
+        """Returns whether the vehicle is on its track. The next stop bounds the search, as legs may cross."""
+        last = self._stop_legs[0] if self._stop_legs else len(self.waypoints) - 1
+        least_m, points_m = math.inf, self._points_m
+        for leg in range(self._leg, last + 1):
+            nearest_m = nearest_on(points_m[leg], points_m[leg + 1], place_m)
+            if (gap_m := math.dist(nearest_m, place_m)) < least_m - 1e-6:
+                least_m, self._leg, self._place_m = gap_m, leg, nearest_m
+            if least_m < 1e-6:
+                break
+        return least_m < OFF_TRACK_M
+
+    def claim(self, speed_mps: float) -> Claim:
+        """As far as the vehicle would get, if it were told to hold a moment from now."""
+        return self.stretch(self._stopping_m(speed_mps), self._stopping_m(0.0))
+
+    def stretch(self, length_m: float, past_stop_m: float) -> Claim:
+        """The path ahead. A climb or a descent counts whole, so that none has to be broken off."""
+        points_m = [self._place_m]
+        for leg in range(self._leg, len(self.waypoints)):
+            start_m, end_m = points_m[-1], self._points_m[leg + 1]
+            level_m = math.hypot(end_m[0] - start_m[0], end_m[1] - start_m[1])
+            if level_m > length_m:
+                points_m.append(between(start_m, end_m, length_m / level_m))
+                break
+            points_m.append(end_m)
+            length_m -= level_m
+            if self.waypoints[leg].kind == "collect":
+                length_m = min(length_m, past_stop_m)
+        return Claim(points_m)
+
+    def _stopping_m(self, speed_mps: float) -> float:
+        top_mps, acceleration_mps2 = self.model.top_speed_mps, self.model.airframe.acceleration_mps2
+        if acceleration_mps2 is None:
+            return top_mps * REACTION_S
+        later_mps = max(speed_mps, min(top_mps, speed_mps + acceleration_mps2 * REACTION_S))
+        return (speed_mps + later_mps) / 2 * REACTION_S + later_mps**2 / (2 * acceleration_mps2)
+
+    def silent_claim(self, silent_s: float) -> Claim | None:
+        """Where it can be after flying on unheard; None once it must have landed."""
+        points_m: list[Place] = []
+        start_m, soonest_s, latest_s = self._place_m, -SILENT_LEAD_S, 0.0
+        for leg in range(self._leg, len(self.waypoints)):
+            waypoint, end_m = self.waypoints[leg], self._points_m[leg + 1]
+            level_s = math.dist(start_m[:2], end_m[:2]) / waypoint.speed_mps
+            vertical_s = self.model.climb(start_m[2], end_m[2]).time_s if start_m[2] != end_m[2] else 0.0
+            slowest_s = SLOWEST_STRETCH * (level_s + vertical_s) + SLOWEST_CORNER_S
+            if points_m or silent_s <= latest_s + slowest_s + waypoint.hold_s:
+                behind = (silent_s - latest_s - SLOWEST_CORNER_S) / (SLOWEST_STRETCH * level_s or math.inf)
+                points_m = points_m or [between(start_m, end_m, min(max(behind, 0.0), 1.0))]
+                if silent_s < soonest_s + level_s:
+                    points_m.append(between(start_m, end_m, max(0.0, (silent_s - soonest_s) / level_s)))
+                    break
+                points_m.append(end_m)
+            # A hold that it had reached may have been all but over.
+            soonest_s += level_s + (waypoint.hold_s if leg > self._leg else 0.0)
+            latest_s, start_m = latest_s + slowest_s + waypoint.hold_s, end_m
+            if points_m and silent_s < soonest_s:
+                break
+        return Claim(points_m, is_silent=True) if points_m else None
+
+
+def coasting_m(now: Telemetry, model: FlightModel) -> list[Place]:
+    """From where a vehicle is to where it would come to rest, for one whose route is not known."""
+    east_mps, north_mps, up_mps = now.velocity_mps
+    if math.hypot(east_mps, north_mps, up_mps) < AT_REST_MPS and now.is_holding:
+        return [now.place_m]
+    x, y, z = now.place_m
+    braking_s = math.hypot(east_mps, north_mps) / (2 * (model.airframe.acceleration_mps2 or math.inf))
+    level_s = REACTION_S + braking_s
+    return [now.place_m, (x + east_mps * level_s, y + north_mps * level_s, max(0.0, z + up_mps * REACTION_S))]

@@ -1,0 +1,228 @@
+"""One UAV as the planner knows it, from its reports and from the plan that it flies."""
+
+import math
+from collections.abc import Set
+from dataclasses import replace
+
+from uav_mission_planner.fleet.briefing import charge_at_start, reserve_of, swaps_first
+from uav_mission_planner.fleet.charge_estimate import ChargeEstimate
+from uav_mission_planner.formats.state_file import SavedUav
+from uav_mission_planner.mission.locator import Locator
+from uav_mission_planner.mission.route_progress import RouteProgress
+from uav_mission_planner.mission.uav_state import HEARD, UAV_TRANSITIONS, UavEvent, UavState
+from uav_mission_planner.model.flight import FlightModel
+from uav_mission_planner.model.plan import UavPlan
+from uav_mission_planner.model.scenario import Position
+from uav_mission_planner.model.start import LAYER_TOLERANCE_M, PAD_RADIUS_M, Place, Start
+
+# A parked vehicle's height drifts by metres, so a low one is in the air only if it moves or is known to be.
+GROUND_M, DRIFT_M = 0.5, 3.0
+MOVING_MPS, SINKING_MPS = 1.0, 0.3
+PAD_NOISE_M = 1.0
+CHARGE_TOLERANCE = 0.02  # of the reserve, that a route may seem to spend before it is replanned
+CHARGE_STEP = 0.01  # between two looks at whether the route still fits
+REPORT_DELAY_S = 2.0  # by which a sensor's report may trail its UAV's landing, or a charge its place
+
+
+class KnownUav:
+    def __init__(self, name: str, model: FlightModel) -> None:
+        """`model` serves until a plan gives it one."""
+        self.state = UavState.UNHEARD
+        self.is_withdrawn = False
+        self.has_follower = False  # one that reports a height of 0 on the ground, and 1 m or more off it
+        self.locator = Locator()
+        self.place_m: Place | None = None  # z is 0 on the ground
+        self.pad: Position | None = None
+        self.reported_charge: float | None = None
+        self.estimate = ChargeEstimate(1.0)
+        self.spent_j = 0.0
+        self.progress = RouteProgress(UavPlan(name=name), model, is_left_out=False)
+        self._velocity_mps: Place = (0.0, 0.0, 0.0)
+        self._heard_s = self._landed_s = self._first_heard_s = self._estimated_s = -math.inf
+        self._heard_before_s: float | None = None  # by the planner that ran before, if not since
+        self._peak_m = 0.0  # since it last began to climb
+        self._planned_from: UavState | None = None  # its state when its plan went out
+        self._planned_pad: Position | None = None
+        self._charge_checked = math.inf
+
+    def on(self, event: UavEvent, now_s: float) -> None:
+        state = UAV_TRANSITIONS.after(self.state, event)
+        if state is not self.state and state in (UavState.EXPECTED, UavState.AWAITED):
+            self._heard_s = now_s
+        self.state = state
+
+    def restore(self, saved: SavedUav, was_away: bool, age_s: float) -> None:
+        """At the time 0."""
+        self.on(UavEvent.WAS_AWAY if was_away else UavEvent.SHOULD_REPORT, 0.0)
+        self.pad, self.spent_j = saved.pad, saved.spent_j
+        self.locator = Locator(saved.odometry_origin, saved.ground_alt_m)
+        self.estimate.charge = saved.charge
+        self._heard_before_s = -age_s
+
+    def saved(self, name: str) -> SavedUav:
+        charge = self.estimate.charge if self.reported_charge is None else self.reported_charge
+        locator = self.locator
+        return SavedUav(name, self.pad, charge, self.spent_j, locator.odometry_origin, locator.ground_alt_m)
+
+    def vouch_for(self, now_s: float) -> None:
+        """The operator says that a silent UAV is back on its pad, with a full battery."""
+        self.on(UavEvent.IS_VOUCHED_FOR, now_s)
+        self.place_m = self.reported_charge = self._heard_before_s = None
+        self.estimate = ChargeEstimate(1.0)
+
+    @property
+    def is_aloft(self) -> bool:
+        """When last heard."""
+        return self.place_m is not None and self.place_m[2] > 0
+
+    @property
+    def absence(self) -> str:
+        """Why it takes no work; empty if it does."""
+        if self.state in (UavState.SILENT, UavState.FAULT):
+            return "is silent" if self.state is UavState.SILENT else "has a fault"
+        return "is withdrawn" if self.is_withdrawn else ""
+
+    def is_awaited(self, now_s: float) -> bool:
+        lacks_charge = self.is_aloft and self.reported_charge is None and self.estimate.charge is None
+        return self.state is UavState.AWAITED or (
+            lacks_charge and now_s < self._first_heard_s + REPORT_DELAY_S
+        )
+
+    def hear_place(self, place_m: Place, velocity_mps: Place, now_s: float) -> None:
+        (x, y, z), was_aloft, is_first = place_m, self.is_aloft, self.place_m is None
+        is_sure = self.has_follower or math.hypot(*velocity_mps[:2]) > MOVING_MPS
+        drift_m = min(DRIFT_M, self.progress.model.altitude_m / 2) - (GROUND_M if was_aloft else 0.0)
+        is_aloft = z >= GROUND_M and (is_sure or z >= drift_m)
+        is_surprise = is_first and self.state in (UavState.UNHEARD, UavState.EXPECTED)
+        self.place_m, self._velocity_mps, self._heard_s = (x, y, z if is_aloft else 0.0), velocity_mps, now_s
+        self._first_heard_s = now_s if is_first else self._first_heard_s
+        if not is_aloft:
+            self._stand(was_aloft, now_s)
+        else:
+            if not was_aloft:
+                self._take_off(is_surprise, now_s)
+            self.on(UavEvent.DESCENDS if self._is_coming_down(place_m) else UavEvent.FLIES, now_s)
+        self._heard_before_s = None
+        if self.reported_charge is None:
+            self.estimate.see(now_s, self.place_m[2], velocity_mps, self.progress.model)
+
+    def hear_estimate(self, charge: float, now_s: float) -> None:
+        """Its follower's, which has seen all of its flight."""
+        self.estimate.charge, self._estimated_s = charge, now_s
+
+    def watch(self, now_s: float, silence_s: float) -> None:
+        progress = self.progress
+        is_swapping = self.state is UavState.PARKED and progress.has_sortie
+        is_swapping = is_swapping and (progress.landings > 0 or swaps_first(progress.route, progress.model))
+        # It is switched off for a swap.
+        if now_s - self._heard_s > silence_s + (progress.model.swap_s if is_swapping else 0.0):
+            self.on(UavEvent.FALLS_SILENT, now_s)
+
+    def follow(self, route: UavPlan, model: FlightModel, is_left_out: bool) -> None:
+        self.progress = RouteProgress(route, model, is_left_out)
+        self.estimate.cruise_mps = route.speed_mps or self.estimate.cruise_mps
+        was_aloft = model.start.aloft_m is not None
+        self.progress.landings = int(was_aloft and not self.is_aloft)
+        self._planned_from = UavState.FLYING if was_aloft and self.is_aloft else self.state
+        self._planned_pad, self._charge_checked = self.pad if is_left_out else model.home, math.inf
+
+    def start(self, collected: Set[str], now_s: float) -> Start:
+        if self.state in (UavState.SILENT, UavState.FAULT):
+            return Start(pad=self.pad, takes_work=False)
+        start = Start(pad=self.pad, charge=self._charge(collected, now_s), takes_work=not self.is_withdrawn)
+        if self.place_m is None or not self.is_aloft:
+            return start
+        if self.state is UavState.LANDING:
+            model = self.progress.model
+            descent = model.climb(self.place_m[2], 0.0).energy_j / model.capacity_j
+            return replace(start, pad=model.home, charge=max(0.0, start.charge - descent))
+        return replace(start, aloft_m=self.place_m, velocity_mps=self._velocity_mps[:2])
+
+    def reason_to_replan(self, collected: Set[str], now_s: float) -> str:
+        """Why its part of the plan no longer holds; empty if it does."""
+        progress, pad, planned_pad = self.progress, self.pad, self._planned_pad
+        if self._planned_from is None or self.state not in HEARD:
+            return ""
+        if self.is_aloft and self._planned_from is UavState.UNHEARD:
+            return "is in the air"
+        if not self.is_aloft and pad and planned_pad:
+            if math.hypot(pad.x - planned_pad.x, pad.y - planned_pad.y) > PAD_RADIUS_M:
+                return "does not stand on its pad"
+            if progress.is_left_out and progress.landings:
+                return "has landed"
+        if (
+            progress.landings
+            and now_s - self._landed_s > REPORT_DELAY_S
+            and progress.has_missed_stops(collected)
+        ):
+            return "has landed with sensors left"
+        return "has too little charge to finish its route" if self._is_short(collected, now_s) else ""
+
+    def _stand(self, was_aloft: bool, now_s: float) -> None:
+        assert self.place_m is not None
+        if self.pad is None or math.dist(self.place_m[:2], (self.pad.x, self.pad.y)) > PAD_NOISE_M:
+            self.pad = Position(*self.place_m[:2])
+        if was_aloft:
+            # A plan that was made during the descent begins after it.
+            self.progress.landings += self._planned_from is not UavState.LANDING
+            self._landed_s = now_s
+        self._planned_from = self._planned_from and UavState.PARKED
+        self.on(UavEvent.STANDS, now_s)
+
+    def _take_off(self, is_surprise: bool, now_s: float) -> None:
+        progress, self._peak_m = self.progress, 0.0
+        if is_surprise and self._planned_from is not None:
+            self._planned_from = UavState.UNHEARD
+        if now_s - self._estimated_s < REPORT_DELAY_S:
+            return
+        if self._heard_before_s is not None:
+            self.estimate.resume(self._heard_before_s, progress.model.altitude_m)
+        elif progress.has_sortie:
+            self.estimate.charge = charge_at_start(progress.route, progress.landings, progress.model)
+        elif is_surprise:
+            self.estimate.charge = None  # how long it has flown is anyone's guess
+
+    def _is_coming_down(self, place_m: Place) -> bool:
+        """Over its pad. Odometry need not have a velocity, so a loss of height counts too."""
+        (x, y, z), model, up_mps = place_m, self.progress.model, self._velocity_mps[2]
+        self._peak_m = z if up_mps > SINKING_MPS else max(self._peak_m, z)
+        is_over_pad = (
+            self._planned_from is not None and math.hypot(x - model.home.x, y - model.home.y) <= PAD_RADIUS_M
+        )
+        has_sunk = z < self._peak_m - (LAYER_TOLERANCE_M if up_mps > -SINKING_MPS else GROUND_M)
+        if self._planned_from is UavState.LANDING and not (is_over_pad and has_sunk):
+            self._planned_from = UavState.FLYING  # it has set off on its plan without touching down
+        return is_over_pad and has_sunk and z < model.altitude_m - GROUND_M
+
+    def _measured_charge(self, now_s: float) -> float | None:
+        is_fresh = now_s - self._estimated_s < REPORT_DELAY_S
+        return self.estimate.charge if self.reported_charge is None and is_fresh else self.reported_charge
+
+    def _charge(self, collected: Set[str], now_s: float) -> float:
+        """Unless reported, the lower of what its track has cost and what the plan has this far."""
+        if (charge := self._measured_charge(now_s)) is not None:
+            return charge
+        charge, progress = self.estimate.charge, self.progress
+        if self.place_m and self.is_aloft and progress.has_sortie and not self.has_follower:
+            left = progress.route.sorties[progress.landings].charge_left
+            if left is not None and charge is not None:
+                charge = min(charge, left + progress.charge_to_finish(self.place_m, collected))
+        return float(not self.is_aloft) if charge is None else charge
+
+    def _is_short(self, collected: Set[str], now_s: float) -> bool:
+        """For its present sortie, or for a first that it is to fly on the battery that it has."""
+        charge, progress = self._measured_charge(now_s), self.progress
+        if charge is None or not progress.has_sortie or abs(charge - self._charge_checked) < CHARGE_STEP:
+            return False
+        if self.place_m and self.is_aloft and self._planned_from is not UavState.LANDING:
+            needed = progress.charge_to_finish(self.place_m, collected)
+        elif progress.landings or swaps_first(progress.route, progress.model):
+            return False
+        else:
+            needed = progress.route.sorties[0].energy_j / progress.model.capacity_j
+        is_short = (
+            progress.model.capacity_j < math.inf
+            and charge - needed < reserve_of(progress.model) - CHARGE_TOLERANCE
+        )
+        self._charge_checked = self._charge_checked if is_short else charge
+        return is_short

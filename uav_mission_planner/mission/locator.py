@@ -1,0 +1,38 @@
+"""Where a UAV is, from odometry that may start at its own pad, and from fixes."""
+
+import math
+
+from uav_mission_planner.model.scenario import Position
+from uav_mission_planner.model.start import Place
+
+FRESH_S = 2.0  # for which odometry gives the height and the velocity between fixes
+
+
+class Locator:
+    def __init__(self, odometry_origin: Position | None = None, ground_alt_m: float | None = None) -> None:
+        self.odometry_origin = odometry_origin  # None: that of the planner's frame
+        self.ground_alt_m = ground_alt_m
+        self.odometry_m: Place | None = None  # the last, as it came
+        self._odometry_s = -math.inf
+        self._unmatched_fix: Position | None = None
+
+    @property
+    def has_fixes(self) -> bool:
+        return self.ground_alt_m is not None
+
+    def by_odometry(self, place_m: Place, now_s: float) -> Place:
+        self.odometry_m, self._odometry_s = place_m, now_s
+        x, y, z = place_m
+        if (fix := self._unmatched_fix) is not None:
+            self.odometry_origin, self._unmatched_fix = Position(fix.x - x, fix.y - y), None
+        origin = self.odometry_origin
+        return place_m if origin is None else (x + origin.x, y + origin.y, z)
+
+    def by_fix(self, fix: Position, alt_m: float, ground_guess_m: float, now_s: float) -> Place | None:
+        """None if the next odometry will tell more. Heights count from the ground, as datums differ."""
+        self._unmatched_fix = fix
+        if self.odometry_m is not None and now_s - self._odometry_s < FRESH_S:
+            self.ground_alt_m = alt_m - self.odometry_m[2]
+            return None
+        self.ground_alt_m = ground_guess_m if self.ground_alt_m is None else self.ground_alt_m
+        return fix.x, fix.y, alt_m - self.ground_alt_m

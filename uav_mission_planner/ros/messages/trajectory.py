@@ -1,0 +1,155 @@
+"""One UAV's route as a trajectory, and back."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+from builtin_interfaces.msg import Duration
+from geometry_msgs.msg import Transform, Twist, Vector3
+from std_msgs.msg import Header
+from trajectory_msgs.msg import MultiDOFJointTrajectory, MultiDOFJointTrajectoryPoint
+
+from uav_mission_planner.fleet.briefing import UavBriefing
+from uav_mission_planner.fleet.orders import Sorties
+from uav_mission_planner.fleet.traffic import between
+from uav_mission_planner.model.errors import InputError, check_number
+from uav_mission_planner.model.flight import FlightModel
+from uav_mission_planner.model.leg_phases import Phase, leg_phases
+from uav_mission_planner.model.plan import UavPlan, Waypoint, WaypointKind
+from uav_mission_planner.model.start import Place
+from uav_mission_planner.ros.messages.plan_messages import heading_of, seconds_of, time_message
+
+INSTANT_S = 0.1  # given to a change of speed that takes no time in the flight model
+
+
+class _Sample(NamedTuple):
+    time_s: float
+    place_m: Place
+    speed_mps: float
+    yaw_rad: float
+    waypoint: Waypoint | None = None  # that is reached here
+
+
+def trajectory_message(
+    uav: UavPlan, model: FlightModel | None, header: Header
+) -> tuple[MultiDOFJointTrajectory, list[int]]:
+    """With the point at which each waypoint is reached. A point's velocity is the one at that moment."""
+    samples = list(_samples(uav, model)) if model else []
+    trajectory = MultiDOFJointTrajectory(
+        header=header, joint_names=[uav.name], points=list(map(_point, samples))
+    )
+    return trajectory, [number for number, sample in enumerate(samples) if sample.waypoint]
+
+
+def _samples(uav: UavPlan, model: FlightModel) -> Iterator[_Sample]:
+    yaw_rad = 0.0
+    for number, (sortie, waypoints) in enumerate(zip(uav.sorties, uav.waypoints_by_sortie(), strict=True)):
+        last = waypoints[0]
+        if last.kind == "takeoff" and sortie.start_s > 0:
+            # The wait on the ground, for a swap or a staggered start, is a hold like any other.
+            for time_s in (0.0, sortie.start_s)[bool(number) :]:
+                yield _Sample(time_s, (last.x, last.y, 0.0), 0.0, yaw_rad)
+        is_braking = number == 0 and model.halt.time_s > 0
+        for index, (waypoint, phases) in enumerate(
+            zip(waypoints, _phases(waypoints, model, is_braking), strict=True)
+        ):
+            start_m, end_m = (last.x, last.y, last.z), (waypoint.x, waypoint.y, waypoint.z)
+            speed_mps, time_s = phases[-1].to_mps if phases else 0.0, last.arrival_s + last.hold_s
+            if phases:
+                yaw_rad = math.atan2(waypoint.y - last.y, waypoint.x - last.x)
+            elif is_braking and index == 0:
+                east_mps, north_mps = model.start.velocity_mps
+                speed_mps, yaw_rad = math.hypot(east_mps, north_mps), math.atan2(north_mps, east_mps)
+            for phase in phases[:-1]:
+                time_s += phase.time_s
+                yield _Sample(time_s, between(start_m, end_m, phase.reached), phase.to_mps, yaw_rad)
+            yield _Sample(waypoint.arrival_s, end_m, speed_mps, yaw_rad, waypoint)
+            if waypoint.hold_s > 0:
+                yield _Sample(waypoint.arrival_s + waypoint.hold_s, end_m, 0.0, yaw_rad)
+            last = waypoint
+
+
+def _phases(waypoints: Sequence[Waypoint], model: FlightModel, is_braking: bool) -> list[list[Phase]]:
+    """Of the leg to each waypoint; none for the way to rest, with which a replan begins."""
+    level = waypoints[is_braking:]
+    is_stop = np.array([True, *(each.kind != "via" for each in level[1:])])
+    is_stop[-2:] = True
+    path_m = np.array([(each.x, each.y) for each in level], dtype=float)
+    legs = leg_phases(model, path_m, is_stop, np.array([each.speed_mps for each in level[1:]], dtype=float))
+    if model.airframe.acceleration_mps2 is None:
+        ends = zip(legs, is_stop[1:], strict=True)
+        legs = [_with_ramps(leg[0], bool(stops)) if leg else [] for leg, stops in ends]
+    return [[]] * (1 + is_braking) + legs
+
+
+def _with_ramps(cruise: Phase, stops: bool) -> list[Phase]:
+    ramp_s, speed_mps = min(INSTANT_S, cruise.time_s / 4), cruise.to_mps
+    share = ramp_s / cruise.time_s
+    return [
+        Phase(ramp_s, share, speed_mps, speed_mps),
+        Phase(cruise.time_s - 2 * ramp_s, 1 - share, speed_mps, speed_mps),
+        Phase(ramp_s, 1.0, speed_mps, 0.0 if stops else speed_mps),
+    ]
+
+
+def _point(sample: _Sample) -> MultiDOFJointTrajectoryPoint:
+    time, (x, y, z), speed_mps, yaw_rad = time_message(sample.time_s), *sample[1:4]
+    velocity = Vector3(x=speed_mps * math.cos(yaw_rad) + 0.0, y=speed_mps * math.sin(yaw_rad) + 0.0)
+    return MultiDOFJointTrajectoryPoint(
+        transforms=[
+            Transform(translation=Vector3(x=float(x), y=float(y), z=float(z)), rotation=heading_of(yaw_rad))
+        ],
+        velocities=[Twist(linear=velocity)],
+        time_from_start=Duration(sec=time.sec, nanosec=time.nanosec),
+    )
+
+
+def with_points(uav: UavBriefing, route: UavPlan, waypoint_points: Sequence[int]) -> UavBriefing:
+    reached = zip(route.waypoints, waypoint_points, strict=True)
+    sensor_points = tuple(point for waypoint, point in reached for _ in waypoint.sensors)
+    return replace(uav, sensor_points=sensor_points, waypoint_points=tuple(waypoint_points))
+
+
+def read_trajectory(trajectory: MultiDOFJointTrajectory, uav: UavBriefing) -> Sorties:
+    points, sensors = trajectory.points, defaultdict(list)
+    for sensor, number in zip(uav.sensors, uav.sensor_points, strict=False):
+        sensors[number].append(sensor)
+    if len(uav.waypoint_points) != len(uav.speeds_mps) or max(uav.waypoint_points, default=-1) >= len(points):
+        raise InputError("its points are not those of the plan's briefing")
+    moments = [_moment(number, point) for number, point in enumerate(points)]
+    reached, sorties = set(uav.waypoint_points), list[tuple[float, list[Waypoint]]]()
+    is_on_ground = not uav.starts_aloft
+    for number, speed_mps in zip(uav.waypoint_points, uav.speeds_mps, strict=True):
+        time_s, (x, y, z) = moments[number]
+        if is_on_ground or not sorties:
+            sorties.append((moments[number - 1][0] if number else 0.0, []))
+        kind: WaypointKind = "collect" if number in sensors else "land" if z == 0 else "via"
+        until_s, next_m = moments[min(number + 1, len(moments) - 1)]
+        is_held = z > 0 and next_m == (x, y, z) and number + 1 not in reached
+        sorties[-1][1].append(
+            Waypoint(
+                kind="takeoff" if is_on_ground else kind,
+                x=x,
+                y=y,
+                z=z,
+                speed_mps=speed_mps,
+                arrival_s=time_s,
+                hold_s=until_s - time_s if is_held else 0.0,
+                sensors=tuple(sensors.get(number, ())),
+            )
+        )
+        is_on_ground = z == 0
+    if sorties and not is_on_ground:
+        raise InputError("it does not end on the ground")
+    return sorties
+
+
+def _moment(number: int, point: MultiDOFJointTrajectoryPoint) -> tuple[float, Place]:
+    if len(point.transforms) != 1:
+        raise InputError(f"point {number} must have one transform")
+    place = point.transforms[0].translation
+    check_number(f"point {number}", place.x + place.y + place.z)
+    return seconds_of(point.time_from_start), (place.x, place.y, place.z)
