@@ -1,0 +1,1 @@
+"""Whole missions in one process, on a simulated clock, each from one seed."""

@@ -1,0 +1,76 @@
+"""Flies whole missions under drawn trouble, and lists those that break a rule."""
+
+import argparse
+import sys
+import time
+from collections import Counter
+from multiprocessing import Pool
+
+from benchmarks.missions.removed_fixes import REMOVED_FIXES
+from benchmarks.missions.run import fly
+from benchmarks.missions.trouble import TROUBLES
+from benchmarks.tables import print_header, print_row
+from uav_mission_planner.search.precompile import load_kernels, load_placing_kernel
+from uav_mission_planner.search.refine.budget import usable_cores
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(prog="python -m benchmarks.missions", description=__doc__)
+    parser.add_argument("--count", type=int, default=10_000)
+    parser.add_argument("--first", type=int, default=0, help="the first seed")
+    parser.add_argument("--jobs", type=int, default=usable_cores())
+    parser.add_argument("--replay", type=int, metavar="SEED", help="fly one seed, and print all that happens")
+    parser.add_argument("--without-fixes", action="store_true", help="put each known fault back, and find it")
+    options = parser.parse_args()
+    load_kernels(True)
+    load_placing_kernel()
+    if options.replay is not None:
+        print(result := fly(options.replay, is_verbose=True))
+        return int(bool(result.breach))
+    if options.without_fixes:
+        return _find_faults(range(options.first, options.first + options.count))
+    started_s, results = time.perf_counter(), []
+    with Pool(options.jobs) as pool:
+        for result in pool.imap_unordered(fly, range(options.first, options.first + options.count), 5):
+            results.append(result)
+            if result.breach:
+                print(f"seed {result.seed}, at {result.clock_s:.1f} s: {result.breach}", flush=True)
+    breaches, excuses = (
+        sum(bool(each.breach) for each in results),
+        sum((each.excuses for each in results), Counter()),
+    )
+    print_header(
+        "Missions",
+        "Troubles",
+        "Plans",
+        "Simulated hours",
+        "Breaches",
+        "Excused: separation",
+        "Reserve",
+        "Minutes",
+    )
+    print_row(
+        [
+            len(results),
+            sum(len(each.troubles) for each in results),
+            sum(each.plans for each in results),
+            round(sum(each.clock_s for each in results) / 3600),
+            breaches,
+            excuses["separation"],
+            excuses["reserve"],
+            (time.perf_counter() - started_s) / 60,
+        ]
+    )
+    return int(breaches > 0)
+
+
+def _find_faults(seeds: range) -> int:
+    print_header("Fault put back", "First seed that fails", "Breach")
+    found = [fix.first_breach(seeds, TROUBLES) for fix in REMOVED_FIXES]
+    for fix, result in zip(REMOVED_FIXES, found, strict=True):
+        print_row([fix.fault, *((result.seed, result.breach[:70]) if result else ("none", ""))])
+    return int(not all(found))
+
+
+if __name__ == "__main__":
+    sys.exit(main())

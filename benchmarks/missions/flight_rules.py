@@ -1,0 +1,204 @@
+"""The observer's rules for flown tracks. They use nothing of the package but its plain data."""
+
+import math
+from collections import Counter
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from itertools import combinations
+
+from benchmarks.missions.setting import Setting
+from benchmarks.missions.troubled_vehicle import TroubledVehicle
+from uav_mission_planner import Zone
+
+Place = tuple[float, float, float]
+
+NOTICE_S = 14.0  # of a working chain from planner to vehicle: 6 s for the message, and the rest to brake
+LEAVING_S = 90.0  # for a UAV that a zone was put on
+TRAFFIC_NOTICE_S = 20.0  # for one UAV to get clear of another that cannot be commanded
+SAMPLING_ERROR_M = 0.3
+RESERVE_TOLERANCE = 0.02
+DETOUR_S = 30.0
+MOST_POWER_W = 400.0  # that a UAV here draws for long
+
+
+class Breach(AssertionError):
+    """A rule was broken."""
+
+
+@dataclass
+class _Flight:
+    place_m: Place
+    is_aloft: bool = False
+    aloft_s: float = 0.0
+    has_go: bool = False
+    descent_m: float = 0.0  # in the last step
+    commanded_s: float = 0.0  # for how long its follower has been able to command it
+    beyond_command_s: float = 0.0
+    told_s: dict[str, float] = field(default_factory=dict)  # of each zone, over a working chain
+    inside_s: dict[str, float] = field(default_factory=dict)
+    excused_j: float = 0.0  # that trouble took from this battery
+    detours: int = 0  # new zones, each of which may have made its way home longer
+    swaps: int = 0
+
+
+class FlightRules:
+    def __init__(self, setting: Setting, vehicles: Mapping[str, TroubledVehicle]) -> None:
+        self._setting, self._vehicles, self._flights = setting, vehicles, dict[str, _Flight]()
+        self.zones = {zone.name: zone for zone in setting.scenario.no_fly}
+        self._first_zones, self._zones_given = set(self.zones), 0
+        self.fleet_order = "stopped"  # as the operator was last told
+        self._paused_s = -math.inf
+        self.excuses: Counter[str] = Counter()
+        self._too_near: set[tuple[str, str]] = set()
+
+    def commanded_s(self, name: str) -> float:
+        is_alive = name in self._flights and not self._vehicles[name].is_lost
+        return self._flights[name].commanded_s if is_alive else 0.0
+
+    def note_zone(self, zone: Zone) -> None:
+        self._zones_given += 1
+        self.zones[f"{zone.name} ({self._zones_given})"] = zone
+        for flight in self._flights.values():
+            flight.detours += flight.is_aloft
+
+    def lift_zones(self, is_lifted: Callable[[Zone], bool]) -> None:
+        self.zones = {name: zone for name, zone in self.zones.items() if not is_lifted(zone)}
+
+    def note_drain(self, name: str) -> None:
+        if name in self._flights:
+            self._flights[name].excused_j = math.inf
+
+    def note_order(self, order: str, only: str | None = None) -> None:
+        self.fleet_order = order
+        for name, vehicle in self._vehicles.items():
+            flight = self._flights.setdefault(name, _Flight(vehicle.place_m))
+            if order == "start" and only in (None, name):
+                flight.has_go = flight.has_go or not vehicle.is_aloft
+            elif order in ("return_home", "stopped"):
+                flight.has_go = False
+
+    def take_back_start(self, order_before: str) -> None:
+        if self.fleet_order == "start" != order_before:
+            self.note_order(order_before)
+
+    def watch(
+        self, clock_s: float, step_s: float, has_planner: bool, commanded: Callable[[str], bool]
+    ) -> None:
+        self._paused_s = clock_s if self.fleet_order == "pause" else self._paused_s
+        before_m = {}
+        for name, vehicle in self._vehicles.items():
+            flight = self._flights.get(name) or self._flights.setdefault(name, _Flight(vehicle.place_m))
+            if vehicle.is_lost and vehicle.charge > 0:
+                continue
+            is_commanded = commanded(name) and not vehicle.is_silent
+            flight.commanded_s = flight.commanded_s + step_s if is_commanded else 0.0
+            flight.beyond_command_s = 0.0 if is_commanded else flight.beyond_command_s + step_s
+            flight.aloft_s = flight.aloft_s + step_s if flight.is_aloft else 0.0
+            flight.descent_m = flight.descent_m if flight.is_aloft else 0.0
+            if vehicle.is_aloft or flight.is_aloft:
+                self._reserve(name, flight, vehicle, step_s)
+                self._descent(name, flight, vehicle.place_m, clock_s)
+                before_m.update({name: flight.place_m} if not vehicle.is_lost else {})
+            self._airspace(name, flight, vehicle, step_s * (has_planner and is_commanded))
+            flight.place_m, flight.is_aloft = vehicle.place_m, vehicle.is_aloft and not vehicle.is_lost
+        if len(before_m) > 1:
+            self._separation(before_m)
+
+    def note_takeoff(self, name: str) -> None:
+        flight = self._flights.setdefault(name, _Flight(self._vehicles[name].place_m))
+        if self.fleet_order != "start" or not (flight.has_go or self._setting.auto_go):
+            raise Breach(f"{name} takes off without a go")
+        flight.has_go = False
+
+    def _reserve(self, name: str, flight: _Flight, vehicle: TroubledVehicle, step_s: float) -> None:
+        scenario = self._setting.scenario
+        if flight.swaps != vehicle.swaps:
+            flight.swaps, flight.excused_j, flight.detours = vehicle.swaps, 0.0, 0
+        if flight.commanded_s == 0 or vehicle.pace < 1:
+            # What it spent meanwhile, and as much to come back from where that took it.
+            flight.excused_j += (
+                2 * MOST_POWER_W * step_s * (1 if flight.commanded_s == 0 else 1 - vehicle.pace)
+            )
+        short = scenario.battery_reserve - RESERVE_TOLERANCE - vehicle.charge
+        if short > 0 and (battery_wh := scenario.fleet[0].battery_wh):
+            if short * battery_wh * 3600 > flight.excused_j + flight.detours * DETOUR_S * MOST_POWER_W:
+                raise Breach(f"{name} spends its reserve: it has {100 * vehicle.charge:.1f} %")
+            self.excuses["reserve"] += not vehicle.is_aloft
+
+    def _descent(self, name: str, flight: _Flight, place_m: Place, clock_s: float) -> None:
+        was_descending, flight.descent_m = flight.descent_m > 0, flight.place_m[2] - place_m[2]
+        is_halted = (
+            was_descending and flight.descent_m <= 0 < place_m[2] < self._setting.scenario.altitude_m - 1
+        )
+        others = (each for other, each in self._flights.items() if other != name)
+        if (
+            is_halted
+            and clock_s > self._paused_s + 2
+            and all(_is_no_concern(each, place_m) for each in others)
+        ):
+            raise Breach(f"{name} is halted in its descent")
+
+    def _airspace(self, name: str, flight: _Flight, vehicle: TroubledVehicle, told_s: float) -> None:
+        (x, y, z), (last_x, last_y, last_z) = vehicle.place_m, flight.place_m
+        fence = self._setting.scenario.geofence
+        if fence and not is_inside(fence, x, y):
+            raise Breach(f"{name} leaves the fence")
+        for key, zone in self.zones.items():
+            known_s = math.inf if key in self._first_zones else flight.told_s.get(key, 0.0)
+            # Only an unbroken chain counts, as a follower that restarts knows nothing.
+            is_told = known_s >= NOTICE_S and (flight.commanded_s >= NOTICE_S or key in self._first_zones)
+            flight.told_s[key] = known_s + told_s if told_s or is_told else 0.0
+            if not (
+                vehicle.is_aloft
+                and (is_inside(zone, x, y) or is_inside(zone, (x + last_x) / 2, (y + last_y) / 2))
+            ):
+                flight.inside_s.pop(key, None)
+                continue
+            if is_told and (not flight.is_aloft or not is_inside(zone, last_x, last_y)):
+                raise Breach(f"{name} enters {key}")
+            flight.inside_s[key] = flight.inside_s.get(key, 0.0) + told_s * (z >= last_z) * vehicle.pace
+            if flight.inside_s[key] > LEAVING_S:
+                raise Breach(f"{name} stays in {key}")
+
+    def _separation(self, before_m: Mapping[str, Place]) -> None:
+        least_m = self._setting.scenario.least_separation_m - SAMPLING_ERROR_M
+        for pair in combinations(before_m, 2):
+            first, second = (self._flights[name] for name in pair)
+            gap_m = _closest_m(before_m[pair[0]], first.place_m, before_m[pair[1]], second.place_m)
+            if gap_m >= least_m:
+                self._too_near.discard(pair)
+            elif pair not in self._too_near:
+                if _could_have_kept_apart(first, second) or _could_have_kept_apart(second, first):
+                    raise Breach(f"{pair[0]} and {pair[1]} come within {gap_m:.1f} m")
+                self._too_near.add(pair)
+                self.excuses["separation"] += 1
+
+
+def _could_have_kept_apart(own: _Flight, other: _Flight) -> bool:
+    """One UAV was under command, and so was the other, or else had been seen to go silent in good time."""
+    if other.beyond_command_s == 0:
+        return all(each.commanded_s > min(TRAFFIC_NOTICE_S, each.aloft_s) for each in (own, other))
+    return TRAFFIC_NOTICE_S < other.beyond_command_s < own.commanded_s
+
+
+def _is_no_concern(other: _Flight, place_m: Place) -> bool:
+    return other.commanded_s > TRAFFIC_NOTICE_S and not (
+        other.is_aloft and math.dist(other.place_m, place_m) < 60
+    )
+
+
+def is_inside(zone: Zone, x: float, y: float) -> bool:
+    """Zones here are circles, and boxes along the axes."""
+    if zone.circle is not None:
+        return math.hypot(x - zone.circle.x, y - zone.circle.y) < zone.circle.radius_m
+    (west_m, south_m), _, (east_m, north_m), _ = zone.polygon
+    return west_m < x < east_m and south_m < y < north_m
+
+
+def _closest_m(first_from: Place, first_to: Place, second_from: Place, second_to: Place) -> float:
+    """Of two that move steadily, at the same time."""
+    start = [a - b for a, b in zip(first_from, second_from, strict=True)]
+    change = [a - b - c for a, b, c in zip(first_to, second_to, start, strict=True)]
+    square = sum(each * each for each in change)
+    share = min(max(-sum(a * b for a, b in zip(start, change, strict=True)) / square, 0), 1) if square else 0
+    return math.hypot(*(a + share * b for a, b in zip(start, change, strict=True)))

@@ -1,0 +1,124 @@
+"""The planner's and the follower's cores, wired as their nodes wire them, but to queues."""
+
+import random
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+from benchmarks.missions.network import Network
+from uav_mission_planner.fleet.briefing import Airspace
+from uav_mission_planner.fleet.follower import Collected, Follower, NewRound, StampedReport, UavProgress
+from uav_mission_planner.fleet.orders import Sorties
+from uav_mission_planner.fleet.service_calls import Answer
+from uav_mission_planner.fleet.vehicle import Telemetry
+from uav_mission_planner.formats.state_file import SavedState
+from uav_mission_planner.mission.fleet_state import Snapshot
+from uav_mission_planner.mission.mission import Mission
+from uav_mission_planner.mission.outputs import Amendment, NewPlan, SaveRequest
+from uav_mission_planner.mission.searches import Cancellation, Outcome, Search
+from uav_mission_planner.model.errors import InputError
+
+EFFORT = 0.02  # of a default search; routes of a dozen stops need no more
+
+
+class Route(NamedTuple):
+    name: str
+    stamp_ns: int
+    sorties: Sorties
+
+
+class Sighting(NamedTuple):
+    name: str
+    stamp_s: float
+    telemetry: Telemetry
+
+
+class PlannerNode:
+    """`tell` gets all that it puts out."""
+
+    def __init__(
+        self, mission: Mission, draw: random.Random, out: Network, tell: Callable[[Any], None]
+    ) -> None:
+        self.mission, self._draw, self._out, self._tell = mission, draw, out, tell
+        self.saved: SavedState | None = None
+        self._running: list[tuple[Search, float, Snapshot]] = []  # with its end, and what it started from
+
+    def hear(self, message: Any) -> None:
+        mission, now_s = self.mission, self.mission.time.steady_s
+        match message:
+            case Sighting(name, stamp_s, now):
+                mission.fleet.hear_odometry(name, now.place_m, now.velocity_mps, stamp_s, now_s)
+                if now.charge is not None:
+                    mission.fleet.hear_charge(name, now.charge, stamp_s)
+            case StampedReport(stamp_ns, report):
+                mission.hear_report(stamp_ns, report)
+            case UavProgress():
+                mission.hear_progress(*message)
+            case Collected(sensor):
+                try:
+                    mission.field.collect(sensor, now_s)
+                except InputError as error:  # one that has left the field
+                    self._tell(error)
+
+    def step(self, real_s: float, search_s: float, failing: float) -> None:
+        """A search takes up to `search_s`, and fails with the chance `failing`."""
+        if self._running and self._running[0][1] <= real_s:
+            search, _, first = self._running.pop(0)
+            snapshots = [self.mission.snapshot, first]
+            if self._draw.random() < failing:
+                self.mission.finish(Outcome(search, error="internal error: trouble", is_internal=True))
+            else:
+                self.mission.finish(
+                    search.run(lambda each: snapshots.pop().situation(each), threads=1, effort=EFFORT)
+                )
+        for output in self.mission.step():
+            self._tell(output)
+            match output:
+                case Search():
+                    self._running.append(
+                        (output, real_s + search_s * self._draw.random(), self.mission.snapshot)
+                    )
+                case Cancellation(search):
+                    self._running = [each for each in self._running if each[0] is not search]
+                case NewPlan(publication, briefing):
+                    for uav in publication.plan.uavs:
+                        starts_s = (sortie.start_s for sortie in uav.sorties)
+                        sorties = list(zip(starts_s, uav.waypoints_by_sortie(), strict=True))
+                        self._out.send(Route(uav.name, publication.stamp_ns, sorties), real_s, uav.name)
+                    self._out.send(Amendment(publication.stamp_ns, briefing), real_s, "briefing")
+                case Amendment() | Airspace():
+                    self._out.send(
+                        output, real_s, "briefing" if isinstance(output, Amendment) else "airspace"
+                    )
+                case SaveRequest():
+                    self.saved = self.mission.saved()
+
+
+class FollowerNode:
+    def __init__(self, follower: Follower, out: Network, tell: Callable[[Any], None]) -> None:
+        self.follower, self._out, self._tell = follower, out, tell
+        self.history: list[Collected] = []  # which a planner gets when it starts
+        self._sighted_s = 0.0
+
+    def hear(self, message: Any) -> None:
+        match message:
+            case Route(name, stamp_ns, sorties):
+                self.follower.hear_route(name, stamp_ns, lambda _: sorties)
+            case Amendment(stamp_ns, briefing):
+                self.follower.hear_briefing(stamp_ns, briefing)
+            case Airspace():
+                self.follower.dispatcher.bind(message)
+
+    def step(self, real_s: float, clock_s: float) -> None:
+        for output in self.follower.step(real_s):
+            if isinstance(output, Answer):
+                self._tell(output)
+            elif isinstance(output, NewRound):
+                self.history = []
+            else:
+                self.history += [output] if isinstance(output, Collected) else []
+                self._out.send(output, real_s)
+        if clock_s >= self._sighted_s + 1:
+            self._sighted_s = clock_s
+            for name, pilot in self.follower.dispatcher.pilots.items():
+                if pilot.telemetry is not None:
+                    self._out.send(Sighting(name, clock_s, pilot.telemetry), real_s)

@@ -1,0 +1,134 @@
+"""The judge of a mission. It sees the true tracks, what the operator did, and what the nodes said."""
+
+import hashlib
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from benchmarks.missions.flight_rules import Breach, FlightRules
+from benchmarks.missions.sensor_rules import SensorRules
+from benchmarks.missions.setting import Setting
+from benchmarks.missions.troubled_vehicle import TroubledVehicle
+from uav_mission_planner.fleet.service_calls import Answer
+from uav_mission_planner.mission.outputs import NewPlan
+from uav_mission_planner.mission.searches import Search
+
+HEARD_S = 10.0  # after which a UAV that reports must count
+LEAST_BELIEVED = 0.25  # of the true charge of a UAV in the air; an estimate errs low across an outage
+
+
+@dataclass(eq=False)
+class Caller:
+    service: str
+    only: str | None
+    plans_before: int
+    order_before: str
+    grounded: list[str]
+
+
+class Observer:
+    def __init__(self, setting: Setting, vehicles: Mapping[str, TroubledVehicle]) -> None:
+        self._vehicles = vehicles
+        self.flights, self.sensors = FlightRules(setting, vehicles), SensorRules(setting.scenario)
+        self.fleet = [uav.name for uav in setting.scenario.fleet]
+        self.withdrawn: set[str] = set()
+        self.waiting: list[Caller] = []
+        self.stamps_ns: list[int] = []
+        self.clock_s = self.cut_off_s = 0.0  # the second: when reports could last fail to reach the planner
+        self.commanded: set[str] = set()  # the UAVs that the running follower has been told of
+        self.digest = hashlib.sha256()  # of all that it has heard and seen, to show that a seed replays
+
+    def require(self, holds: bool, breach: str) -> None:
+        if not holds:
+            raise Breach(breach)
+
+    def note_call(self, service: str, only: str | None) -> Caller:
+        grounded = [name for name, vehicle in self._vehicles.items() if not vehicle.is_aloft]
+        self.waiting.append(Caller(service, only, len(self.stamps_ns), self.flights.fleet_order, grounded))
+        return self.waiting[-1]
+
+    def note_taken(self, caller: Caller) -> None:
+        """A command counts from when it is not refused."""
+        if caller in self.waiting:
+            self.flights.note_order(caller.service, caller.only)
+
+    def note_death(self, node: str) -> None:
+        self.waiting = [each for each in self.waiting if (each.service == "replan") != (node == "planner")]
+        if node == "follower":
+            self.commanded = set()
+            for vehicle in self._vehicles.values():
+                vehicle.is_orphan = True
+            self.flights.note_order("stopped")
+
+    def note_available(self, name: str, is_available: bool) -> None:
+        (self.withdrawn.discard if is_available else self.withdrawn.add)(name)
+
+    def note_fleet(self, names: list[str]) -> None:
+        self.fleet = names
+        self.withdrawn &= set(names)
+
+    def watch(self, clock_s: float, step_s: float, has_planner: bool) -> list[str]:
+        """Returns the sensors whose buffers have just been emptied."""
+        self.clock_s, emptied = clock_s, []
+        self.flights.watch(clock_s, step_s, has_planner, self.commanded.__contains__)
+        for name, vehicle in self._vehicles.items():
+            if vehicle.is_aloft and not vehicle.is_lost and (vehicle.is_orphan or vehicle.is_silent):
+                self.sensors.blind_until_s = clock_s
+            while vehicle.holds:
+                self.digest.update(f"{clock_s} {name} {vehicle.place_m} {vehicle.charge}".encode())
+                emptied += self.sensors.note_hold(vehicle.holds.pop(0), clock_s)
+        return emptied
+
+    def hear(self, output: Any) -> None:
+        if isinstance(output, NewPlan):
+            self._plan(output)
+        elif isinstance(output, Search):
+            self.sensors.note_search({sensor.id for sensor in output.sensors})
+        elif isinstance(output, Answer) and isinstance(output.caller, Caller):
+            self.digest.update(f"{self.clock_s} {output.message}".encode())
+            self.waiting.remove(output.caller)
+            self._answer(output.caller, output.success, output.message)
+
+    def _plan(self, output: NewPlan) -> None:
+        publication, briefing = output
+        self.digest.update(f"{self.clock_s} {publication.plan.completion_time_s}".encode())
+        self.require(publication.stamp_ns not in self.stamps_ns, "two plans have one stamp")
+        self.stamps_ns.append(publication.stamp_ns)
+        self.sensors.note_plan(publication.plan)
+        for uav, start in zip(briefing.uavs, publication.result.situation.starts, strict=True):
+            heard_s = min(self.flights.commanded_s(uav.name), self.clock_s - self.cut_off_s)
+            is_there = heard_s > HEARD_S and uav.name not in self.withdrawn
+            self.require(start.takes_work or not is_there, f"{uav.name} is taken to be absent")
+            if start.aloft_m and (vehicle := self._vehicles.get(uav.name)):
+                is_fair = start.charge > LEAST_BELIEVED * vehicle.charge or vehicle.swaps > 0
+                self.require(
+                    is_fair,
+                    f"{uav.name} is planned with {start.charge:.2f} of a battery, not {vehicle.charge:.2f}",
+                )
+
+    def _answer(self, caller: Caller, success: bool, message: str) -> None:
+        if caller.service == "replan":
+            has_plan = len(self.stamps_ns) > caller.plans_before
+            self.require(has_plan or not success, f"replan answers '{message}' with no new plan")
+            return
+        if caller.service == "start" and not success:
+            launched = [name for name in caller.grounded if self._vehicles[name].is_aloft]
+            is_excused = caller.only is not None and caller.only not in launched
+            self.require(
+                is_excused or not launched, f"start has failed, with '{message}', but {launched} took off"
+            )
+            self.flights.take_back_start(caller.order_before)
+        for name, vehicle in self._vehicles.items():
+            now = vehicle.telemetry()
+            if f"{name} is holding" in message:
+                is_still = now is not None and now.is_aloft and math.hypot(*now.velocity_mps) == 0
+                self.require(is_still, f"'{message}', but {name} is not holding")
+                self.require(success or caller.service != "pause", f"pause has failed, with '{message}'")
+            if any(f"{name} is {word}" in message for word in ("flying", "returning")):
+                self.require(vehicle.is_aloft, f"'{message}', but {name} is on the ground")
+                self.require(
+                    caller.service != "pause" or "came before" in message, f"pause answers '{message}'"
+                )
+            if any(f"{name} is {word}" in message for word in ("idle", "waiting", "ready")):
+                self.require(not vehicle.is_aloft, f"'{message}', but {name} is in the air")

@@ -1,0 +1,194 @@
+"""Faults put back, to show that the simulation finds them."""
+
+from collections.abc import Callable, Sequence
+from contextlib import ExitStack
+from dataclasses import replace
+from typing import Any, NamedTuple
+from unittest.mock import patch
+
+from benchmarks.missions import trouble
+from benchmarks.missions.run import Result, fly
+from uav_mission_planner.fleet import safeguards
+from uav_mission_planner.fleet.dispatcher import Dispatcher
+from uav_mission_planner.fleet.pilot_status import trouble as trouble_of
+from uav_mission_planner.fleet.sent_route import SentRoute
+from uav_mission_planner.fleet.service_calls import Answer, Call, Service
+from uav_mission_planner.fleet.traffic import Traffic
+from uav_mission_planner.mission.known_uav import KnownUav
+from uav_mission_planner.mission.mission import Mission
+from uav_mission_planner.mission.mission_time import MissionTime
+from uav_mission_planner.mission.sensor_field import SensorField
+from uav_mission_planner.mission.uav_state import UavState
+
+Patch = tuple[object, str, Any]
+
+
+class RemovedFix(NamedTuple):
+    fault: str
+    patches: Sequence[Patch]
+    symptom: str  # a pattern for the breach
+    provoked_by: Sequence[trouble.Trouble]  # which finds it sooner than all troubles together
+
+    def first_breach(self, seeds: range, troubles: Sequence[trouble.Trouble]) -> Result | None:
+        with ExitStack() as stack:
+            for owner, name, value in self.patches:
+                stack.enter_context(patch.object(owner, name, value))
+            return next((each for each in (fly(seed, troubles) for seed in seeds) if each.breach), None)
+
+
+def _around(owner: object, name: str, wrapper: Callable[..., Any]) -> Patch:
+    """`wrapper` is given the method before its arguments."""
+    method = getattr(owner, name)
+    return owner, name, lambda *arguments: wrapper(method, *arguments)
+
+
+def _every_change_counts(update: Callable[..., None], field: SensorField, sensor: Any) -> None:
+    field.settings = replace(field.settings, revisit_mbit=0, moved_m=0)
+    update(field, sensor)
+
+
+def _no_turns(take_turns: Callable[..., None], field: SensorField, _: Any) -> None:
+    take_turns(field, frozenset(field.sensors))
+
+
+def _zones_come_with_plans(
+    adopt: Callable[..., Any], dispatcher: Dispatcher, briefing: Any, sorties: Any
+) -> Any:
+    dispatcher._airspace = briefing.airspace
+    return adopt(dispatcher, briefing, sorties)
+
+
+def _fails_for_any_trouble(service: Service) -> Patch:
+    def conclude(method: Callable[..., Answer], call: Call, dispatcher: Dispatcher) -> Answer:
+        has_failed = call.service is service and any(map(trouble_of, dispatcher.pilots.values()))
+        answer = method(call, dispatcher)
+        return answer._replace(success=answer.success and not has_failed)
+
+    return _around(Call, "conclude", conclude)
+
+
+def _never_missed(vouch_for: Callable[..., None], uav: KnownUav, now_s: float) -> None:
+    vouch_for(uav, now_s)
+    uav.state = UavState.UNHEARD
+
+
+def _takes_the_scenarios_field(
+    configure: Callable[..., None], mission: Mission, scenario: Any, settings: Any
+) -> None:
+    is_set_again = scenario is not mission._scenario
+    configure(mission, scenario, settings)
+    if is_set_again:
+        mission.receive_field(scenario.sensors)
+
+
+def _by_the_wall_clock(tell: Callable[..., float], time: MissionTime, now_s: float) -> float:
+    time.steady_s += 0.5 * (now_s == time.told_s)
+    return tell(time, now_s)
+
+
+def _nothing(*_: object) -> str:
+    return ""
+
+
+REMOVED_FIXES = [
+    RemovedFix(
+        "Noise and emptied buffers count as changes",
+        [_around(SensorField, "_update", _every_change_counts)],
+        "collected twice|does not end",
+        [],
+    ),
+    RemovedFix(
+        "Second visits go before first ones",
+        [_around(SensorField, "take_turns", _no_turns)],
+        "second visit",
+        [trouble.filling_buffers],
+    ),
+    RemovedFix(
+        "A zone binds only with a plan",
+        [(Dispatcher, "bind", _nothing), _around(Dispatcher, "adopt", _zones_come_with_plans)],
+        "enters|stays in",
+        [trouble.new_zones],
+    ),
+    RemovedFix(
+        "A UAV with no way home never lands",
+        [(safeguards, "_is_time_to_land", _nothing)],
+        "spends its reserve|does not end",
+        [trouble.new_zones],
+    ),
+    RemovedFix(
+        "A paused UAV hovers into its reserve",
+        [(safeguards, "_for_the_battery", _nothing)],
+        "spends its reserve",
+        [trouble.pause],
+    ),
+    RemovedFix(
+        "Only the plan's timing keeps UAVs apart",
+        [(Traffic, "blocker", _nothing)],
+        "come within",
+        [trouble.return_home, trouble.slow_uav],
+    ),
+    RemovedFix(
+        "`fleet/start` fails while UAVs take off",
+        [_fails_for_any_trouble(Service.START)],
+        "start has failed|without a go",
+        [trouble.drained_uav, trouble.lost_uav, trouble.return_home],
+    ),
+    RemovedFix(
+        "`fleet/pause` fails while UAVs hold",
+        [_fails_for_any_trouble(Service.PAUSE)],
+        "pause has failed",
+        [trouble.silent_uav, trouble.pause],
+    ),
+    RemovedFix(
+        "A lost UAV that is set available is never missed",
+        [
+            _around(KnownUav, "vouch_for", _never_missed),
+            _around(
+                KnownUav,
+                "on",
+                lambda on, uav, event, now_s: event.name == "SHOULD_REPORT" or on(uav, event, now_s),
+            ),
+        ],
+        "does not end",
+        [trouble.lost_uav],
+    ),
+    RemovedFix(
+        "A UAV that has left the fleet lingers",
+        [(Dispatcher, "_dismiss_those_dropped", _nothing)],
+        "linger",
+        [trouble.other_fleet],
+    ),
+    RemovedFix(
+        "A new plan halts a landing",
+        [(SentRoute, "is_landing", False), (KnownUav, "_is_coming_down", _nothing)],
+        "halted in its descent",
+        [trouble.click],
+    ),
+    RemovedFix(
+        "A restarted planner takes an unreported charge for 0 %",
+        [
+            (KnownUav, "hear_estimate", _nothing),
+            _around(KnownUav, "saved", lambda saved, *each: replace(saved(*each), charge=None)),
+        ],
+        "is planned with 0.00",
+        [trouble.killed_planner],
+    ),
+    RemovedFix(
+        "The same parameters again wipe a field that came by topic",
+        [_around(Mission, "configure", _takes_the_scenarios_field)],
+        "is left with|collected twice",
+        [trouble.changed_sensor, trouble.same_parameters],
+    ),
+    RemovedFix(
+        "A paused clock makes UAVs absent",
+        [_around(MissionTime, "tell", _by_the_wall_clock)],
+        "is taken to be absent",
+        [trouble.frozen_clock],
+    ),
+    RemovedFix(
+        "Two plans get one stamp",
+        [(MissionTime, "new_stamp_ns", lambda time: round(time.told_s * 1e9))],
+        "one stamp",
+        [trouble.frozen_clock],
+    ),
+]

@@ -1,0 +1,107 @@
+"""One seed's mission, from its first plan to its last landing."""
+
+import random
+import traceback
+from collections import Counter
+from collections.abc import Sequence
+from functools import partial
+from typing import NamedTuple
+
+from benchmarks.missions.flight_rules import Breach
+from benchmarks.missions.setting import draw_setting
+from benchmarks.missions.trouble import TROUBLES, Trouble
+from benchmarks.missions.world import World
+from uav_mission_planner.fleet.pilot_state import Mode
+from uav_mission_planner.fleet.service_calls import Service
+from uav_mission_planner.mission.mission_state import MissionState
+from uav_mission_planner.mission.status import unserved
+
+MOST_TROUBLES = 8
+OPERATOR_PERIOD_S = 12.0
+LONGEST_CALM_S = 4000.0
+SETTLING_S = 12.0
+REFUSALS_BEFORE_RETURN = 5
+
+
+class Result(NamedTuple):
+    seed: int
+    breach: str  # empty if the mission was clean
+    troubles: tuple[str, ...]
+    clock_s: float
+    plans: int
+    excuses: Counter[str]
+    digest: str
+
+
+def fly(seed: int, troubles: Sequence[Trouble] = TROUBLES, is_verbose: bool = False) -> Result:
+    draw = random.Random(seed)
+    world = World(draw_setting(draw), draw, is_verbose)
+    span_s = draw.choice([40.0, 90.0, 160.0])
+    drawn = [draw.choice(troubles) for _ in range(draw.randint(0, MOST_TROUBLES) if troubles else 0)]
+    for trouble in drawn:
+        world.after(draw.uniform(0, span_s), partial(_strike, trouble, world))
+    world.after(4.0, partial(world.call, Service.START))
+    try:
+        run_to_the_end(world)
+        breach = ""
+    except Breach as error:
+        breach = str(error)
+    except Exception:  # it would have ended a node
+        breach = traceback.format_exc()
+    observer, names = world.observer, tuple(trouble.__name__ for trouble in drawn)
+    plans, excuses = len(observer.stamps_ns), +observer.flights.excuses
+    return Result(seed, breach, names, world.clock_s, plans, excuses, observer.digest.hexdigest()[:12])
+
+
+def _strike(trouble: Trouble, world: World) -> None:
+    world.log(f"trouble: {trouble.__name__}")
+    trouble(world)
+
+
+def run_to_the_end(world: World) -> None:
+    """The operator gives each go that is waited for. Once it is calm, they also start a stopped fleet."""
+    calm_s = busy_s = looked_s = world.real_s
+    refusals = 0
+    while world.real_s < busy_s + SETTLING_S:
+        world.step()
+        calm_s = calm_s if world.is_calm else world.real_s
+        busy_s = busy_s if world.is_calm and _is_over(world) else world.real_s
+        if world.follower and world.real_s > looked_s + OPERATOR_PERIOD_S and busy_s == world.real_s:
+            looked_s, is_flying = world.real_s, world.follower.follower.dispatcher.mode is Mode.FLYING
+            refusals = 0 if is_flying else refusals + world.is_calm
+            if (is_flying and not world.setting.auto_go) or (not is_flying and world.is_calm):
+                world.call(
+                    Service.START if refusals % REFUSALS_BEFORE_RETURN or is_flying else Service.RETURN_HOME
+                )
+        if world.real_s > calm_s + LONGEST_CALM_S:
+            aloft = [name for name, each in world.vehicles.items() if each.is_aloft and not each.is_lost]
+            raise Breach(f"the mission does not end; in the air: {', '.join(aloft) or 'none'}")
+    _check_end(world)
+
+
+def _is_over(world: World) -> bool:
+    if not world.planner or any(each.is_aloft and not each.is_lost for each in world.vehicles.values()):
+        return False
+    mission = world.planner.mission
+    if mission.state in (MissionState.PLANNING, MissionState.CRASHED, MissionState.UNPLANNED):
+        return False
+    return mission.field.sensors.keys() <= mission.field.collected | unserved(mission).keys()
+
+
+def _check_end(world: World) -> None:
+    assert world.planner is not None
+    assert world.follower is not None
+    mission, observer = world.planner.mission, world.observer
+    observer.require(not observer.waiting, "a service never answers")
+    listed = set(mission.fleet.uavs) | (
+        set() if mission.error else set(world.follower.follower.dispatcher.pilots)
+    )
+    ghosts = sorted(name for name in listed - set(observer.fleet) if not world.vehicles[name].is_lost)
+    observer.require(not ghosts, f"{ghosts} linger, though they have left the fleet")
+    workers_m = [
+        vehicle.place_m[:2]
+        for name, vehicle in world.vehicles.items()
+        if name in observer.fleet and name not in observer.withdrawn and not vehicle.is_lost
+    ]
+    field, zones = mission.field, list(observer.flights.zones.values())
+    observer.sensors.check_end(field.sensors, field.collected, unserved(mission), zones, workers_m)

@@ -1,0 +1,91 @@
+"""The scenario that a seed draws."""
+
+import random
+from dataclasses import dataclass
+from functools import cache
+
+from uav_mission_planner import Circle, Link, Position, Scenario, Sensor, Uav, Wind, Zone, load_airframe
+
+FAR_M = 15_000.0  # beyond every battery here
+LARGE_MBIT = 15_000.0  # which a small battery must split
+
+
+@dataclass(frozen=True)
+class Setting:
+    scenario: Scenario
+    half_side_m: float
+    auto_go: bool
+    gauge_step: float | None
+    is_feed_live: bool  # the field is published again and again, with noise and filling buffers
+    zeroes_buffers: bool
+
+
+def draw_setting(draw: random.Random) -> Setting:
+    is_crowded = draw.random() < 0.25  # a small field, and one layer for all
+    half_side_m = 35.0 if is_crowded else draw.choice([60.0, 150.0, 300.0])
+    is_paper = draw.random() < 0.05
+    airframe, altitude_m = (
+        cache(load_airframe)("paper" if is_paper else "x500"),
+        draw.choice([10.0, 20.0, 30.0]),
+    )
+    battery_wh = None if is_paper else draw.choice([20.0, 30.0, 74.0])
+    has_own_homes, top_speed_mps = draw.random() < 0.15, draw.choice([None, None, 8.0, 18.0])
+    fleet = [
+        Uav(
+            name=f"uav{number}",
+            airframe=airframe,
+            battery_wh=battery_wh,
+            max_speed_mps=top_speed_mps,
+            home=Position(8.0 * number - 24, -6.0) if has_own_homes else None,
+        )
+        for number in range(1, draw.randint(2, 4) + 1 + is_crowded)
+    ]
+    sensors = [draw_sensor(draw, str(number), half_side_m) for number in range(draw.randint(3, 10))]
+    if draw.random() < 0.04 and battery_wh == 20:
+        sensors[0] = Sensor("0", sensors[0].x, sensors[0].y, LARGE_MBIT)
+    if draw.random() < 0.04 and not is_paper:
+        sensors[1] = Sensor("1", FAR_M, 0.0, 100.0)
+    zones = [draw_zone(draw, f"zone{number}", half_side_m) for number in range(draw.choice([0, 0, 1, 2]))]
+    scenario = Scenario(
+        sensors=sensors,
+        fleet=fleet,
+        link=Link(range_m=draw.choice([0.0, 0.0, 0.0, 15.0])),
+        altitude_m=altitude_m,
+        ceiling_m=altitude_m if is_crowded else draw.choice([120.0, 120.0, altitude_m + 5, altitude_m]),
+        battery_swap_s=draw.choice([10.0, 40.0]),
+        wind=Wind(speed_mps=draw.choice([0.0, 0.0, 4.0]), from_deg=draw.uniform(0, 360)),
+        no_fly=[zone for zone in zones if not _is_near_base(zone)],
+        geofence=Zone(name="fence", circle=Circle(0, 0, 1.25 * half_side_m)) if draw.random() < 0.2 else None,
+    )
+    return Setting(
+        scenario,
+        half_side_m,
+        auto_go=draw.random() < 0.6,
+        gauge_step=draw.choice([0.0, 0.0, 0.01, None]),
+        is_feed_live=draw.random() < 0.3,
+        zeroes_buffers=draw.random() < 0.5,
+    )
+
+
+def draw_sensor(draw: random.Random, name: str, half_side_m: float) -> Sensor:
+    x, y = (draw.uniform(-half_side_m, half_side_m) for _ in range(2))
+    return Sensor(name, x, y, draw.uniform(50, 600))
+
+
+def draw_zone(draw: random.Random, name: str, half_side_m: float) -> Zone:
+    x, y = (draw.uniform(-half_side_m, half_side_m) for _ in range(2))
+    if draw.random() < 0.3:
+        return Zone(name=name, circle=Circle(x, y, draw.uniform(0.05, 0.3) * half_side_m))
+    return box(name, x, y, draw.uniform(0.05, 0.5) * half_side_m, draw.uniform(0.05, 0.3) * half_side_m)
+
+
+def box(name: str, x: float, y: float, east_m: float, north_m: float) -> Zone:
+    signs = ((-1, -1), (1, -1), (1, 1), (-1, 1))
+    return Zone(name=name, polygon=tuple((x + east * east_m, y + north * north_m) for east, north in signs))
+
+
+def _is_near_base(zone: Zone) -> bool:
+    if zone.circle is not None:
+        return (zone.circle.x**2 + zone.circle.y**2) ** 0.5 < zone.circle.radius_m + 30
+    (west_m, south_m), _, (east_m, north_m), _ = zone.polygon
+    return west_m < 30 and east_m > -30 and south_m < 25 and north_m > -25

@@ -1,0 +1,174 @@
+"""One mission: the two nodes, the network between them, the vehicles, and the clocks."""
+
+import heapq
+import math
+import random
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+from benchmarks.missions.narration import described, states_of
+from benchmarks.missions.network import Network
+from benchmarks.missions.nodes import FollowerNode, PlannerNode
+from benchmarks.missions.observer import Observer
+from benchmarks.missions.setting import Setting
+from benchmarks.missions.troubled_vehicle import TroubledVehicle
+from uav_mission_planner.fleet.follower import Follower
+from uav_mission_planner.fleet.service_calls import Service
+from uav_mission_planner.formats.state_file import SavedState
+from uav_mission_planner.mission.mission import Mission
+from uav_mission_planner.mission.settings import MissionSettings
+from uav_mission_planner.model.scenario import Sensor
+
+STEP_S = 0.5
+EPOCH_S = 1000.0
+USUAL_SEARCH_S = 1.5
+FEED_PERIOD_S = 2.0
+NOISE_M = 0.01
+MOST_FILL_MBIT = 4.0  # that a live feed's buffers gain in the whole mission
+
+
+class World:
+    def __init__(self, setting: Setting, draw: random.Random, is_verbose: bool = False) -> None:
+        self._is_verbose, self._states = is_verbose, dict[str, str]()
+        self.setting, self.draw = setting, draw
+        self.real_s = self.clock_s = 0.0  # the second stands still while the simulation is frozen
+        self.is_frozen = False
+        self.search_s, self.failing = USUAL_SEARCH_S, 0.0
+        self.scenario, self.settings = setting.scenario, MissionSettings(scenario="drawn")
+        self.field = {sensor.id: sensor for sensor in setting.scenario.sensors}  # as the gateway has it
+        self.emptied: set[str] = set()  # buffers that the gateway reports so
+        self.vehicles: dict[str, TroubledVehicle] = {}
+        self.observer = Observer(setting, self.vehicles)
+        self.to_planner = Network(draw, lambda message: self.planner.hear(message) if self.planner else None)
+        self.to_follower = Network(
+            draw, lambda message: self.follower.hear(message) if self.follower else None
+        )
+        self.planner: PlannerNode | None = None
+        self.follower: FollowerNode | None = None
+        self._saved: SavedState | None = None
+        self._agenda: list[tuple[float, int, Callable[[], Any]]] = []
+        self._count, self._fed_s, self._is_field_news = 0, 0.0, False
+        self.start_planner()
+        self.start_follower()
+
+    def after(self, delay_s: float, act: Callable[[], Any]) -> None:
+        heapq.heappush(self._agenda, (self.real_s + delay_s, self._next_number(), act))
+
+    @property
+    def is_calm(self) -> bool:
+        """No more trouble is to come."""
+        return not self._agenda
+
+    def step(self) -> None:
+        self.real_s += STEP_S
+        if not self.is_frozen:
+            self.clock_s += STEP_S
+            for vehicle in self.vehicles.values():
+                vehicle.advance(STEP_S)
+            emptied = self.observer.watch(self.clock_s, STEP_S, bool(self.planner))
+            self.emptied.update(emptied if self.setting.zeroes_buffers and self.setting.is_feed_live else ())
+        if self.to_planner.loss or self.to_planner.delay_s or not self.planner:
+            self.observer.cut_off_s = self.clock_s
+        if self.planner:
+            self.planner.mission.at(EPOCH_S + self.clock_s)
+        self.to_planner.flush(self.real_s)
+        if self.planner:
+            self.observer.sensors.note_counted(self.planner.mission.field.collected)
+        while self._agenda and self._agenda[0][0] <= self.real_s:
+            heapq.heappop(self._agenda)[2]()
+        if self.planner:
+            self._feed(self.planner.mission)
+            self.planner.step(self.real_s, self.search_s, self.failing)
+            self._saved = self.planner.saved or self._saved
+        self.to_follower.flush(self.real_s)
+        if self.follower:
+            self.follower.step(self.real_s, self.clock_s)
+            self.observer.commanded.update(self.follower.follower.dispatcher.pilots)
+        if self._is_verbose:
+            self._log_states()
+
+    def log(self, text: str) -> None:
+        if self._is_verbose:
+            print(f"{self.clock_s:7.1f} {text}")
+
+    def _hear(self, output: Any) -> None:
+        if self._is_verbose and (text := described(output)):
+            self.log(text)
+        self.observer.hear(output)
+
+    def _log_states(self) -> None:
+        states = states_of(
+            self.planner.mission if self.planner else None,
+            self.follower.follower if self.follower else None,
+            self.vehicles,
+        )
+        for name, (state, figures) in states.items():
+            if state != self._states.get(name):
+                self._states[name] = state
+                self.log(f"{name}: {state} {figures}")
+
+    def start_planner(self) -> None:
+        if self.planner is None:
+            run = f"planner{self._next_number()}"
+            mission = Mission(self.scenario, self.settings, self._saved, run, EPOCH_S + self.clock_s)
+            self.planner = PlannerNode(mission, self.draw, self.to_follower, self._hear)
+            self.to_follower.replace_sender()
+            self.to_planner.replace_receiver(self.real_s)
+            for collected in self.follower.history if self.follower else ():
+                self.to_planner.send(collected, self.real_s)
+
+    def kill_planner(self) -> None:
+        self.planner = None
+        self.to_follower.lose_sender()
+        self.observer.note_death("planner")
+
+    def start_follower(self) -> None:
+        if self.follower is None:
+            follower = Follower(self._vehicle, self.setting.auto_go, f"follower{self._next_number()}")
+            self.follower = FollowerNode(follower, self.to_planner, self._hear)
+            self.to_planner.replace_sender()
+            self.to_follower.replace_receiver(self.real_s)
+
+    def kill_follower(self) -> None:
+        self.follower = None
+        self.observer.note_death("follower")
+
+    def call(self, service: Service, only: str | None = None) -> None:
+        if self.follower:
+            caller = self.observer.note_call(service.value, only)
+            for answer in self.follower.follower.call(caller, service, self.real_s, only):
+                self._hear(answer)
+            self.observer.note_taken(caller)
+
+    def change_sensor(self, sensor: Sensor) -> None:
+        self.field[sensor.id], self._is_field_news = sensor, True
+        self.emptied.discard(sensor.id)
+        self.observer.sensors.note_change(sensor)
+
+    def _feed(self, mission: Mission) -> None:
+        is_live, draw = self.setting.is_feed_live, self.draw
+        if self._is_field_news or (is_live and self.real_s >= self._fed_s + FEED_PERIOD_S):
+            self._is_field_news, self._fed_s = False, self.real_s
+            noise_m, fill_mbit = is_live * NOISE_M, is_live * MOST_FILL_MBIT * math.tanh(self.clock_s / 500)
+            mission.receive_field(
+                [
+                    replace(
+                        sensor,
+                        x=sensor.x + noise_m * draw.uniform(-1, 1),
+                        demand_mbit=fill_mbit + (0.0 if name in self.emptied else sensor.demand_mbit),
+                    )
+                    for name, sensor in self.field.items()
+                ]
+            )
+
+    def _vehicle(self, name: str, _: int) -> TroubledVehicle:
+        if name not in self.vehicles:
+            self.vehicles[name] = TroubledVehicle(
+                name, self.setting.gauge_step, self.observer.flights.note_takeoff
+            )
+        return self.vehicles[name]
+
+    def _next_number(self) -> int:
+        self._count += 1
+        return self._count
