@@ -56,7 +56,7 @@ def states_of(
             words += [
                 pilot.state.name,
                 steering.command.name,
-                steering.blocker,
+                steering.lookout.blocker,
                 pilot.reason,
                 pilot.notice[:40],
             ]

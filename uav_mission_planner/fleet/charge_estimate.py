@@ -6,7 +6,7 @@ from uav_mission_planner.model.airframe import GRAVITY_MPS2
 from uav_mission_planner.model.flight import FlightModel
 from uav_mission_planner.model.start import Place
 
-HOVERING_MPS = 0.3
+NOISE_M, NOISE_MPS = 0.5, 0.3
 LONGEST_STEP_S = 3.0  # over a longer gap the track is not known
 GAP_POWER = 1.15  # of hovering, for the starts and climbs that a gap may hide
 
@@ -23,17 +23,20 @@ class ChargeEstimate:
 
     def see(self, clock_s: float, height_m: float, velocity_mps: Place, model: FlightModel) -> None:
         """`height_m` is 0 on the ground."""
-        speed_mps = math.hypot(*velocity_mps[:2])
-        last, self._last = self._last, (clock_s, height_m, speed_mps) if height_m > 0 else None
+        speed_mps, last = math.hypot(*velocity_mps[:2]), self._last
+        last_s, last_height_m, last_speed_mps = last or (clock_s, 0.0, 0.0)
+        # Noise must not count as climbing and speeding up again and again.
+        high_m = max(height_m, min(last_height_m, height_m + NOISE_M))
+        fast_mps = max(speed_mps, min(last_speed_mps, speed_mps + NOISE_MPS))
+        self._last = (clock_s, high_m, fast_mps) if height_m > 0 else None
         if self.charge is None or model.capacity_j == math.inf or (last is None and height_m == 0):
             return
-        last_s, last_height_m, last_speed_mps = last or (clock_s, 0.0, 0.0)
         step_s, power_w = max(0.0, clock_s - last_s), model.hover_power_w
         if step_s > LONGEST_STEP_S:
             power_w = max(
                 GAP_POWER * power_w, float(model.airframe.power_w(self.cruise_mps or model.top_speed_mps))
             )
-        elif speed_mps > HOVERING_MPS:
+        elif speed_mps > NOISE_MPS:
             airspeed_mps = math.dist(velocity_mps[:2], model.wind.velocity_mps)
             power_w = float(model.airframe.power_w(airspeed_mps))
         gained_j_per_kg = GRAVITY_MPS2 * max(0.0, height_m - last_height_m)

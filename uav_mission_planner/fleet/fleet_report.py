@@ -14,7 +14,6 @@ class Collection:
 class UavReport:
     name: str
     estimated_charge: float | None = None  # by the flight model, for a vehicle that reports none
-    is_heard: bool = True
     has_given_up: bool = False  # on stops that its plan has
 
 

@@ -164,7 +164,6 @@ class Follower:
                     estimated_charge=pilot.charge
                     if pilot.telemetry and pilot.telemetry.charge is None
                     else None,
-                    is_heard=pilot.telemetry is not None,
                     has_given_up=pilot.has_given_up,
                 )
                 for name, pilot in dispatcher.pilots.items()

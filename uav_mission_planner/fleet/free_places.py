@@ -13,10 +13,10 @@ SPARE = 1.2  # separations, kept from those that are given way to
 LEAST_STEP_M = 3.0
 
 
-def place_to_wait(
-    name: str, place_m: Place, wanted: Sequence[Claim], airways: Airways, traffic: Traffic
-) -> Point | None:
-    """The nearest that is clear of the `wanted` air, and that a straight line reaches."""
+def place_to_wait(name: str, place_m: Place, airways: Airways, traffic: Traffic) -> Point | None:
+    """The nearest that a straight line reaches, and that no other UAV claims or has asked for."""
+    wanted = [request.path for request in traffic.requests_of_others(name).values()]
+    wanted += [claim for other, claim in traffic.claims.items() if other != name]
     for spot_m in _around(place_m[:2], airways, traffic):
         there_m = (*spot_m, place_m[2])
         there, clear_m = Claim([there_m]), SPARE * traffic.separation_m

@@ -120,7 +120,7 @@ class Pilot:
         self.telemetry = now = self.vehicle.telemetry()
         if now is None:
             self._on(PilotEvent.GO_LAPSES)  # it may be switched off, with someone's hands on it
-            self.steering.see(None)
+            self.steering.lookout.see(None, self.steering.route)
             return []
         if is_plan_running and self._clock_s is not None:
             self._plan_time_s += now.clock_s - self._clock_s
@@ -141,7 +141,7 @@ class Pilot:
         elif is_ours and not self.fault and self.vehicle.fault:
             self.steering.release()
             self._on(PilotEvent.FAILS, self.vehicle.fault)
-        self.steering.see(now)
+        self.steering.lookout.see(now, self.steering.route)
         return finished
 
     def act(self, mode: Mode, auto_go: bool, outdated: str) -> None:
@@ -192,8 +192,7 @@ class Pilot:
                     self.notice = "has no way around the zones from where it stands"
                 return
         self._sortie = None
-        if self.steering.route is not None or self.steering.blocker:  # a takeoff that is no longer wanted
-            self.steering.cancel(now)
+        self.steering.cancel_takeoff(now)
 
     def _in_the_air(self, now: Telemetry, mode: Mode) -> None:
         steering, is_paused = self.steering, mode is Mode.PAUSED

@@ -48,8 +48,8 @@ def concern(pilot: Pilot, mode: Mode) -> str:
         return pilot.objection()
     if alarm(pilot) or pilot.reason or pilot.notice:
         return "" if alarm(pilot) else pilot.reason or pilot.notice
-    if pilot.steering.blocker:
-        return f"gives way to {pilot.steering.blocker}"
+    if pilot.steering.lookout.blocker:
+        return f"gives way to {pilot.steering.lookout.blocker}"
     if pilot.steering.command is Command.SIDESTEP:
         return "moves clear of a zone or another UAV"
     return "waits for its go" if mode is Mode.FLYING and state_word(pilot) == "waiting" else ""

@@ -41,12 +41,16 @@ def verdict(steering: Steering, way_home: WayHome, facts: Circumstances) -> Verd
         return _without_a_way(steering, facts)
     if state is PilotState.STRANDED:
         return Verdict(PilotEvent.FINDS_WAY_HOME, "")
-    if steering.blocked_s > BLOCKED_S and _is_time_to_land(steering, facts, steering.blocked_s):
-        return Verdict(PilotEvent.MUST_LAND, f"lands on free ground, as {steering.blocker} bars its way")
+    if steering.lookout.blocked_s > BLOCKED_S and _is_time_to_land(
+        steering, facts, steering.lookout.blocked_s
+    ):
+        return Verdict(
+            PilotEvent.MUST_LAND, f"lands on free ground, as {steering.lookout.blocker} bars its way"
+        )
     if found := _for_the_battery(steering, way_home, facts):
         return found
-    if steering.blocked_s > LONGEST_BLOCK_S:
-        return Verdict(PilotEvent.MUST_RETURN, f"flies home, as {steering.blocker} bars its way")
+    if steering.lookout.blocked_s > LONGEST_BLOCK_S:
+        return Verdict(PilotEvent.MUST_RETURN, f"flies home, as {steering.lookout.blocker} bars its way")
     is_left_hovering = state is PilotState.HALTED or (state is PilotState.AIRBORNE and now.is_holding)
     if is_left_hovering and facts.state_s > (BLOCKED_S if facts.charge is None else LONGEST_WAIT_S):
         return Verdict(PilotEvent.MUST_RETURN, "flies home, as it was left hovering")
@@ -58,7 +62,7 @@ def verdict(steering: Steering, way_home: WayHome, facts: Circumstances) -> Verd
 def _without_a_way(steering: Steering, facts: Circumstances) -> Verdict:
     here_m = facts.now.place_m[:2]
     is_trapped = steering.airways.is_in_a_margin(here_m) and (
-        steering.is_low(facts.now) or steering.airways.way_out(here_m) is None
+        steering.is_low(facts.now.place_m) or steering.airways.way_out(here_m) is None
     )
     if is_trapped:
         return Verdict(PilotEvent.MUST_LAND, "lands where it is, as that is its quickest way out of a zone")
@@ -80,7 +84,7 @@ def _for_the_battery(steering: Steering, way_home: WayHome, facts: Circumstances
     if charge is None:
         return None
     is_homeward = steering.command is Command.ROUTE and steering.route and not steering.route.next_stop
-    is_holding = facts.is_paused or facts.state is PilotState.HALTED or steering.blocked_s > 0
+    is_holding = facts.is_paused or facts.state is PilotState.HALTED or steering.lookout.blocked_s > 0
     if facts.state is not PilotState.RECALLED and (is_holding or not is_homeward):
         least_charge = reserve + (HOLDING_MARGIN if is_holding else -GAUGE_STEP)
         if not way_home.leaves(least_charge, now, charge, must_halt=not is_homeward):

@@ -2,11 +2,11 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 from uav_mission_planner.fleet.airways import Airways, Point
 from uav_mission_planner.fleet.orders import Order, Stop
 from uav_mission_planner.fleet.traffic import Claim, between, nearest_on
-from uav_mission_planner.fleet.vehicle import Telemetry
 from uav_mission_planner.model.flight import FlightModel
 from uav_mission_planner.model.plan import Waypoint
 from uav_mission_planner.model.start import PAD_RADIUS_M, Place
@@ -14,6 +14,7 @@ from uav_mission_planner.model.start import PAD_RADIUS_M, Place
 REACTION_S = 1.5  # from seeing a conflict to braking
 AT_REST_MPS = 0.7
 OFF_TRACK_M = 5.0
+SAME_SPEED = 0.02  # a relative change that is not worth replacing a mission for
 # A silent vehicle is taken to be between where it would be at best, a little later, and at worst.
 SILENT_LEAD_S = 20.0
 SLOWEST_STRETCH = 2.5
@@ -34,6 +35,7 @@ class SentRoute:
         self._visits = order.visits
         self._points_m = [start_m, *((each.x, each.y, each.z) for each in waypoints)]
         self._stop_legs = [leg for leg, waypoint in enumerate(waypoints) if waypoint.sensors]
+        self.is_followed = True  # when last seen
         self._leg = 0  # leg n leads to waypoint n
         self._place_m = start_m  # on that leg
 
@@ -56,6 +58,34 @@ class SentRoute:
     def ahead_m(self) -> list[Point]:
         return [point[:2] for point in (self._place_m, *self._points_m[self._leg + 1 :])]
 
+    def serves(self, order: Order, airways: Airways, takes_work: bool) -> bool:
+        """Whether it will do for an order for now, which spares the vehicle a halt and a broken hold.
+
+        Only the next stop counts: a difference beyond it is made good there, where the vehicle is slow.
+        """
+        if not self.is_free_in(airways):
+            return False
+        flown, wanted = self.next_stop, order.next_stop
+        is_same = flown.is_like(wanted) if flown and wanted else flown is wanted
+        if flown and self.is_at_stop and takes_work:
+            visits = [(sensor, flown.visits[sensor]) for sensor in flown.waypoint.sensors]
+            if is_same or all(visit.parts == 1 and order.wants(sensor, visit) for sensor, visit in visits):
+                return True
+        is_as_fast = math.isclose(self.speed_mps, order.speed_mps or self.speed_mps, rel_tol=SAME_SPEED)
+        return is_same and is_as_fast and not order.hover_s and self.airways is airways
+
+    def is_free_in(self, airways: Airways) -> bool:
+        """It takes on airways that have only gained zones, if those leave it alone."""
+        if self.airways is airways:
+            return True
+        old, new = self.airways.scenario, airways.scenario
+        if not airways.is_free(self.ahead_m) or old.link != new.link:
+            return False
+        has_only_gained = replace(old, no_fly=new.no_fly) == new and set(old.no_fly) <= set(new.no_fly)
+        if has_only_gained and self.airways.stations == airways.stations:
+            self.airways = airways
+        return True
+
     def finish(self, waypoint: Waypoint) -> Stop | None:
         """The vehicle has flown a hold. None if that is not one of the stops to come."""
         for count, leg in enumerate(self._stop_legs, 1):
@@ -75,7 +105,8 @@ class SentRoute:
                 least_m, self._leg, self._place_m = gap_m, leg, nearest_m
             if least_m < 1e-6:
                 break
-        return least_m < OFF_TRACK_M
+        self.is_followed = least_m < OFF_TRACK_M
+        return self.is_followed
 
     def claim(self, speed_mps: float) -> Claim:
         """As far as the vehicle would get, if it were told to hold a moment from now."""
@@ -125,14 +156,3 @@ class SentRoute:
             if points_m and silent_s < soonest_s:
                 break
         return Claim(points_m, is_silent=True) if points_m else None
-
-
-def coasting_m(now: Telemetry, model: FlightModel) -> list[Place]:
-    """From where a vehicle is to where it would come to rest, for one whose route is not known."""
-    east_mps, north_mps, up_mps = now.velocity_mps
-    if math.hypot(east_mps, north_mps, up_mps) < AT_REST_MPS and now.is_holding:
-        return [now.place_m]
-    x, y, z = now.place_m
-    braking_s = math.hypot(east_mps, north_mps) / (2 * (model.airframe.acceleration_mps2 or math.inf))
-    level_s = REACTION_S + braking_s
-    return [now.place_m, (x + east_mps * level_s, y + north_mps * level_s, max(0.0, z + up_mps * REACTION_S))]

@@ -66,5 +66,5 @@ class Call(NamedTuple):
 def _doing(pilot: Pilot, mode: Mode) -> str:
     if is_changing_over(pilot) and pilot.steering.route is None:
         return "is braking"
-    is_diverted = pilot.steering.blocker or pilot.steering.command is Command.SIDESTEP
+    is_diverted = pilot.steering.lookout.blocker or pilot.steering.command is Command.SIDESTEP
     return trouble(pilot) or (concern(pilot, mode) if is_diverted else f"is {state_word(pilot)}")

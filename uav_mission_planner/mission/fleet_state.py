@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from uav_mission_planner.airspace.region import Region
 from uav_mission_planner.airspace.stations import assign_stations
+from uav_mission_planner.fleet.fleet_report import FleetReport
 from uav_mission_planner.formats.geo.geodesy import to_local
 from uav_mission_planner.formats.state_file import SavedState
 from uav_mission_planner.mission.known_uav import KnownUav
@@ -165,6 +166,15 @@ class FleetState:
         if (uav := self.uavs.get(name)) is not None:
             uav.has_follower = True
             uav.on(UavEvent.FAILS if state == "fault" else UavEvent.RECOVERS, now_s)
+
+    def hear_report(self, report: FleetReport, now_s: float) -> None:
+        for each in report.uavs:
+            if (uav := self.uavs.get(each.name)) is not None:
+                uav.has_follower = True
+                if each.estimated_charge is not None:
+                    uav.hear_estimate(each.estimated_charge, now_s)
+                if report.is_started:
+                    uav.on(UavEvent.SHOULD_REPORT, now_s)
 
     def _addressee(self, name: str, topic: str, stamp_s: float) -> KnownUav | None:
         """None also for a report that a newer one has overtaken."""

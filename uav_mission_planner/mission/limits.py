@@ -1,9 +1,8 @@
 """Choosing from the front. A deadline or an energy limit is for the whole mission, not for each replan."""
 
-from collections.abc import Iterable
 from typing import NamedTuple
 
-from uav_mission_planner.mission.known_uav import KnownUav
+from uav_mission_planner.mission.fleet_state import FleetState
 from uav_mission_planner.mission.settings import MissionSettings
 from uav_mission_planner.model.choice import UnattainableError
 from uav_mission_planner.model.plan import Plan
@@ -17,30 +16,44 @@ class Choice(NamedTuple):
     shortfall: str = ""  # why it misses its limit
 
 
-def limits_left(settings: MissionSettings, elapsed_s: float, uavs: Iterable[KnownUav]) -> dict[str, float]:
-    """As arguments of `replan` and `Front.select`; none if the weight chooses."""
-    if settings.deadline_s:
-        return {"deadline_s": max(settings.deadline_s - elapsed_s, LEAST_LEFT)}
-    if settings.energy_limit_j:
-        return {"energy_limit_j": max(settings.energy_limit_j - max(uav.spent_j for uav in uavs), LEAST_LEFT)}
-    return {}
+class Limits:
+    def __init__(self, fleet: FleetState, elapsed_s: float) -> None:
+        self._fleet, self.elapsed_s = fleet, elapsed_s  # since the mission's first takeoff
 
+    def count(self, step_s: float) -> bool:
+        """Returns whether anything is being flown, or is still to be."""
+        uavs = self._fleet.uavs.values()
+        if not (self._fleet.is_aloft or (self.elapsed_s and any(uav.progress.has_sortie for uav in uavs))):
+            return False
+        self.elapsed_s += step_s
+        for uav in (uav for uav in uavs if step_s and uav.is_aloft):
+            # At the mean power of its route, which needs no battery and no report of one.
+            route, model = uav.progress.route, uav.progress.model
+            flown_s = sum(sortie.end_s - sortie.start_s for sortie in route.sorties)
+            uav.spent_j += step_s * (route.energy_j / flown_s if flown_s else model.hover_power_w)
+        return True
 
-def choose(front: Front, settings: MissionSettings, left: dict[str, float], is_underway: bool) -> Choice:
-    """A mission under way needs a plan, so it gets the closest to a limit that cannot be met."""
-    if not left:
-        return Choice(front.select(settings.time_weight))
-    try:
-        return Choice(front.select(None, **left))
-    except UnattainableError as error:
-        if not is_underway:
-            raise
-        return Choice(front.select(float("deadline_s" in left)), f"for the rest of the mission, {error}")
+    def begin_afresh(self) -> None:
+        self.elapsed_s = 0.0
+        for uav in self._fleet.uavs.values():
+            uav.spent_j = 0.0
 
+    def left(self, settings: MissionSettings) -> dict[str, float]:
+        """As arguments of `replan` and `Front.select`; none if the weight chooses."""
+        if settings.deadline_s:
+            return {"deadline_s": max(settings.deadline_s - self.elapsed_s, LEAST_LEFT)}
+        if settings.energy_limit_j:
+            spent_j = max(uav.spent_j for uav in self._fleet.uavs.values())
+            return {"energy_limit_j": max(settings.energy_limit_j - spent_j, LEAST_LEFT)}
+        return {}
 
-def count_energy(uav: KnownUav, step_s: float) -> None:
-    """At the mean power of its route, which needs no battery and no report of one."""
-    route = uav.progress.route
-    if uav.is_aloft:
-        flown_s = sum(sortie.end_s - sortie.start_s for sortie in route.sorties)
-        uav.spent_j += step_s * (route.energy_j / flown_s if flown_s else uav.progress.model.hover_power_w)
+    def choose(self, front: Front, settings: MissionSettings) -> Choice:
+        """A mission under way needs a plan, so it gets the closest to a limit that cannot be met."""
+        if not (left := self.left(settings)):
+            return Choice(front.select(settings.time_weight))
+        try:
+            return Choice(front.select(None, **left))
+        except UnattainableError as error:
+            if not self.elapsed_s:
+                raise
+            return Choice(front.select(float("deadline_s" in left)), f"for the rest of the mission, {error}")

@@ -4,20 +4,22 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 
-from uav_mission_planner.fleet.briefing import Airspace, Briefing
+from uav_mission_planner.fleet.briefing import Airspace
 from uav_mission_planner.fleet.fleet_report import FleetReport
 from uav_mission_planner.fleet.service_calls import Answer
 from uav_mission_planner.formats.state_file import SavedState
 from uav_mission_planner.mission.fleet_state import FleetState, Snapshot
-from uav_mission_planner.mission.limits import choose, count_energy, limits_left
+from uav_mission_planner.mission.known_follower import KnownFollower
+from uav_mission_planner.mission.latched_briefing import LatchedBriefing, Standing
+from uav_mission_planner.mission.limits import Limits
 from uav_mission_planner.mission.mission_state import MISSION_TRANSITIONS, MissionEvent, MissionState
 from uav_mission_planner.mission.mission_time import MissionTime
 from uav_mission_planner.mission.outputs import Amendment, NewPlan, Output, Remark, SaveRequest
 from uav_mission_planner.mission.publication import Publication
+from uav_mission_planner.mission.replan_triggers import ReplanTriggers
 from uav_mission_planner.mission.searches import Outcome, Search, Searches
 from uav_mission_planner.mission.sensor_field import SensorField
 from uav_mission_planner.mission.settings import MissionSettings
-from uav_mission_planner.mission.uav_state import UavEvent
 from uav_mission_planner.mission.zones_in_force import ZonesInForce
 from uav_mission_planner.model.errors import InputError, UnsafePlanError
 from uav_mission_planner.model.scenario import Position, Scenario, Sensor
@@ -25,11 +27,8 @@ from uav_mission_planner.model.zone import Ring
 from uav_mission_planner.search.replan.situation import Situation
 from uav_mission_planner.views.table import counted, plan_summary
 
-REPLAN_GAP_S = 1.0  # after a search, before the fleet's state starts another
-LONGEST_RETRY_GAP_S = 8.0
-DEMAND_GAP_S = 20.0  # between replans for changed demands, once the fleet is under way
 ECHO_S = 20.0  # for which a follower's reports of an earlier plan may still arrive
-FRESH_PLAN_S = 3.0
+FRESH_PLAN_S = 3.0  # for which a plan will do for a follower that has just started
 SAVE_PERIOD_S = 10.0  # in flight, for the charges
 
 
@@ -44,26 +43,18 @@ class Mission:
     ) -> None:
         self.state, self.error, self.hold_back = MissionState.UNPLANNED, "", ""
         self.settings, self._scenario = settings, scenario
-        self.time, self.field, self.fleet = (
-            MissionTime(run),
-            SensorField(saved, run, settings),
-            FleetState(scenario),
-        )
-        saved = saved or SavedState()
+        self.time, self.fleet = MissionTime(run), FleetState(scenario)
+        self.field, saved = SensorField(saved, run, settings), saved or SavedState()
         self.fleet.restore(saved, max(0.0, now_s - (saved.saved_at_s or now_s)))
-        self._zones, self._searches = ZonesInForce(saved.keep_out, run), Searches()
+        self._zones, self._follower = ZonesInForce(saved.keep_out, run), KnownFollower(saved.follower_run)
+        self._searches, self._triggers = Searches(), ReplanTriggers(self.field, self.fleet)
+        self._limits, self._briefing = Limits(self.fleet, saved.elapsed_s), LatchedBriefing()
         self.rules = self._zones.added_to(scenario)
         self.published: Publication | None = None
         self.snapshot = Snapshot({}, (), frozenset(), {})  # kept fresh while a search is open
-        self._briefing: Briefing | None = None
-        self._report: FleetReport | None = None
-        self._follower_run, self._elapsed_s = saved.follower_run, saved.elapsed_s
-        self._planned_for: tuple[object, ...] = ()  # all that starts a search when it changes
         self._bound_for: tuple[object, ...] = ()
         self._saved_for: tuple[object, ...] = ()
-        self._due = ""  # why a search is due, where that is not seen from the state of things
-        self._searched_s = self._saved_s = self._reported_s = self._published_s = -math.inf
-        self._failures, self._counted_s = 0, 0.0
+        self._saved_s = self._published_s = -math.inf
         self._outbox: list[Output] = []
         self._now_s = self.time.tell(now_s)
         self.configure(scenario, settings)
@@ -104,7 +95,7 @@ class Mission:
     def reset(self) -> str:
         answer = f"forgot {counted(len(self.field.collected), 'collected sensor')}"
         self.field.reset()
-        self._begin_afresh()
+        self._limits.begin_afresh()
         return answer
 
     def replan(self, caller: object) -> None:
@@ -117,42 +108,27 @@ class Mission:
     def hear_progress(self, name: str, stamp_ns: int, plan_time_s: float, state: str) -> None:
         self.fleet.hear_follower_state(name, state, self._now_s)
         published, uav = self.published, self.fleet.uavs.get(name)
-        if (
-            uav
-            and published
-            and stamp_ns == published.stamp_ns
-            and published.search.round == self.field.round
-        ):
+        if uav and published and (stamp_ns, self.field.round) == (published.stamp_ns, published.search.round):
             stop = uav.progress.hear(plan_time_s)
             if stop and (part := published.part_served_by(stop)):
                 self.field.add_upload(part[0], published.search.editions.get(part[0], 0), part[1])
 
     def hear_report(self, stamp_ns: int, report: FleetReport) -> None:
-        last, now_s = self._report, self._now_s
-        is_continued = last is not None and last.follower_run == report.follower_run
+        now_s, is_new_follower = self._now_s, report.follower_run != self._follower.run
         for collection in report.collections if report.round == self.field.round else ():
             self.field.confirm(collection)
-        if last and is_continued and report.serial <= last.serial:
+        if not self._follower.hear(report, now_s):
             return
-        self._count(report.clock_s - last.clock_s if last and is_continued else 0.0)
-        self._report, self._reported_s = report, now_s
-        if report.follower_run != self._follower_run:
-            self._follower_run = report.follower_run
-            if self._is_underway and now_s > self._published_s + FRESH_PLAN_S:
-                self._due = "the follower has started anew"
-            else:
-                self._amend(report.follower_run)
+        is_underway = self._limits.elapsed_s or self.field.collected or self.fleet.is_aloft
+        if is_new_follower and is_underway and now_s > self._published_s + FRESH_PLAN_S:
+            self._triggers.pending = "the follower has started anew"
+        elif is_new_follower:
+            self._amend(report.follower_run)
         is_in_step = self.published is not None and stamp_ns == self.published.stamp_ns
         self.field.keep_doubting(now_s, now_s if is_in_step else now_s + ECHO_S)
-        for each in report.uavs:
-            if (uav := self.fleet.uavs.get(each.name)) is not None:
-                uav.has_follower = True
-                if each.estimated_charge is not None:
-                    uav.hear_estimate(each.estimated_charge, now_s)
-                if report.is_started:
-                    uav.on(UavEvent.SHOULD_REPORT, now_s)
-                if each.has_given_up and is_in_step:
-                    self._due = f"{each.name} has given up a part of its route"
+        self.fleet.hear_report(report, now_s)
+        for name in (uav.name for uav in report.uavs if uav.has_given_up and is_in_step):
+            self._triggers.pending = f"{name} has given up a part of its route"
 
     def present(self, scenario: Scenario) -> Situation:
         """For a running search; it may be called from another thread."""
@@ -160,28 +136,38 @@ class Mission:
 
     def finish(self, outcome: Outcome) -> None:
         if self._searches.close(outcome.search, self._now_s):
-            self._searched_s = self._now_s
             success, message = self._publish(outcome)
+            self._triggers.note_end(success, self._now_s)
             self._outbox += [
                 Answer(each, success, message) for each in self._searches.take_callers(outcome.search)
             ]
 
     def step(self) -> list[Output]:
-        now_s = self._now_s
+        unserved = self.published.unserved if self.published else frozenset()
         for uav in self.fleet.uavs.values():
-            uav.watch(now_s, self.settings.silence_s)
-        self._count(now_s - self._counted_s if now_s > self._reported_s + 2 * REPLAN_GAP_S else 0.0)
-        self._counted_s = now_s
-        self.field.take_turns(self.published.unserved if self.published else frozenset())
+            uav.watch(self._now_s, self.settings.silence_s)
+        is_flying = self._limits.count(self._follower.take_time_flown_s(self._now_s))
+        if not is_flying and self._limits.elapsed_s and all(each.id in unserved for each in self.field.due):
+            self._limits.begin_afresh()
+        self.field.take_turns(unserved)
         self._bind_zones()
         if self.settings.auto_replan and not self._obstacle():
             self._search_if_due()
         if self._searches.open:
             self._take_snapshot()
-        self._amend()
+        self._amend(self._briefing.standing.follower_run)
         self._save_if_changed()
         outputs, self._outbox = self._outbox, []
         return outputs
+
+    def saved(self) -> SavedState:
+        return replace(
+            self.fleet.added_to(self.field.saved()),
+            keep_out=self._zones.keep_out,
+            follower_run=self._follower.run,
+            elapsed_s=self._limits.elapsed_s,
+            saved_at_s=self.time.told_s,
+        )
 
     @property
     def airspace(self) -> Airspace:
@@ -191,10 +177,6 @@ class Mission:
     def is_outdated(self) -> bool:
         """A front was checked against its own zones, batteries and fleet, and says nothing of newer ones."""
         return self.published is not None and self.published.search.rules is not self.rules
-
-    @property
-    def _is_underway(self) -> bool:
-        return self._elapsed_s > 0 or bool(self.field.collected) or self.fleet.is_aloft
 
     def _on(self, event: MissionEvent) -> None:
         self.state = MISSION_TRANSITIONS.after(self.state, event)
@@ -215,101 +197,47 @@ class Mission:
             if self._zones.update(self.rules, self.field.sensors.values(), places):
                 self._outbox.append(self._zones.airspace)
 
-    def _amend(self, follower_run: str = "") -> None:
-        """The last plan stays latched, so its followers are told what has become of it."""
-        known = self._briefing
-        if self.published and known and (amended := self._amended(known, follower_run)) is not known:
-            self._briefing = replace(amended, serial=known.serial + 1)
-            self._outbox.append(Amendment(self.published.stamp_ns, self._briefing))
-
-    def _amended(self, briefing: Briefing, follower_run: str) -> Briefing:
-        assert self.published is not None
-        outdated = "the scenario or the fleet has changed" if self.is_outdated else ""
-        may_get_uavs = self.published.unserved and (self.published.result.left_out or self.fleet.absences)
-        is_being_planned = briefing.has_more and self.state is not MissionState.PLANNED
-        has_more = bool(self.field.waiting or may_get_uavs or is_being_planned)
-        follower_run = follower_run or briefing.follower_run
-        if (outdated, has_more, follower_run) == (
-            briefing.outdated,
-            briefing.has_more,
-            briefing.follower_run,
+    def _amend(self, follower_run: str) -> None:
+        if self.published and (
+            briefing := self._briefing.amend(self._standing(self.published, follower_run))
         ):
-            return briefing
-        return replace(briefing, outdated=outdated, has_more=has_more, follower_run=follower_run)
+            self._outbox.append(Amendment(self.published.stamp_ns, briefing))
+
+    def _standing(self, published: Publication, follower_run: str) -> Standing:
+        may_get_uavs = published.unserved and (published.result.left_out or self.fleet.absences)
+        is_being_planned = self._briefing.standing.has_more and self.state is not MissionState.PLANNED
+        has_more = bool(self.field.waiting or may_get_uavs or is_being_planned)
+        return Standing("the scenario or the fleet has changed" * self.is_outdated, has_more, follower_run)
 
     def _obstacle(self) -> str:
-        if self.hold_back or not self.field.is_known:
-            return (
-                self.hold_back or "there is no field yet: publish sensor_nodes, or set the scenario parameter"
-            )
-        awaited = self.fleet.awaited(self._now_s)
-        return (
-            f"not heard yet, and in the air when the planner last ran: {', '.join(awaited)}"
-            if awaited
-            else ""
-        )
-
-    def _inputs(self) -> tuple[object, ...]:
-        settings = self.settings
-        options = (settings.seed, settings.refine, settings.time_limit_s)
-        return self.field.revision, self.field.round, self.rules, set(self.fleet.absences), options
+        if self.hold_back:
+            return self.hold_back
+        if not self.field.is_known:
+            return "there is no field yet: publish sensor_nodes, or set the scenario parameter"
+        awaited = ", ".join(self.fleet.awaited(self._now_s))
+        return awaited and f"not heard yet, and in the air when the planner last ran: {awaited}"
 
     def _search_if_due(self) -> None:
-        inputs, rested_s = self._inputs(), self._now_s - self._searched_s
-        if inputs != self._planned_for:
-            self._search(is_routine=inputs[1:] == self._planned_for[1:])
-        elif self._has_new_demands(rested_s):
-            self._search(is_routine=True)
-        elif (
-            not self._searches.open
-            and rested_s > REPLAN_GAP_S
-            and (reason := self._reason_to_replan(rested_s))
+        is_started = self._follower.is_started
+        if trigger := self._triggers.due(
+            self.rules, self.state, is_started, self._take_snapshot, self._now_s
         ):
-            self._outbox.append(Remark(f"replanning: {reason}"))
-            self._search()
+            self._outbox += [Remark(f"replanning: {trigger.reason}")] if trigger.reason else []
+            self._search(trigger.is_routine)
 
-    def _has_new_demands(self, rested_s: float) -> bool:
-        is_busy = self.fleet.is_aloft or (self._report is not None and self._report.is_started)
-        if is_busy and (self._searches.open or rested_s < DEMAND_GAP_S):
-            return False
-        field = self.field
-        return field.has_new_demands(frozenset()) and field.has_new_demands(
-            self.fleet.next_sensors(field.collected)
-        )
-
-    def _reason_to_replan(self, rested_s: float) -> str:
-        if self.state not in (MissionState.FAILED, MissionState.CRASHED):
-            return self._due or self.fleet.reason_to_replan(self.field.collected, self._now_s)
-        if rested_s < min(REPLAN_GAP_S * 2 ** (self._failures // 3), LONGEST_RETRY_GAP_S):
-            return ""
-        before = self.snapshot
-        self._take_snapshot()
-        is_worth_it = self.state is MissionState.CRASHED or self.snapshot != before
-        return "the last search failed" if is_worth_it else ""
-
-    def _take_snapshot(self) -> None:
+    def _take_snapshot(self) -> bool:
+        """Returns whether it differs from the last."""
+        last = self.snapshot
         self.snapshot = self.fleet.snapshot(self.field.collected, self.field.uploaded_mbit, self._now_s)
-
-    def _limits_left(self) -> dict[str, float]:
-        return limits_left(self.settings, self._elapsed_s, self.fleet.uavs.values())
+        return self.snapshot != last
 
     def _search(self, is_routine: bool = False) -> None:
-        field, settings = self.field, self.settings
+        field, options = self.field, self.settings.search_options | self._limits.left(self.settings)
         field.take_new_demands(self.fleet.next_sensors(field.collected))
-        self._planned_for, self._due, self._searched_s = self._inputs(), "", self._now_s
+        self._triggers.note_start(self.rules, self._now_s)
         self._take_snapshot()
-        options = {
-            "seed": settings.seed,
-            "refine": settings.refine,
-            "time_limit_s": settings.time_limit_s or None,
-        }
         search = Search(
-            self._searches.count + 1,
-            self.rules,
-            field.due,
-            field.round,
-            +field.editions,
-            options | self._limits_left(),
+            self._searches.count + 1, self.rules, field.due, field.round, +field.editions, options
         )
         self._outbox += [*self._searches.submit(search, is_routine, self._now_s), search]
         self._on(MissionEvent.SEARCH_STARTS)
@@ -333,62 +261,33 @@ class Mission:
         if outcome.search.rules is not self.rules:
             return self._fail("the scenario or the fleet changed during the search; replan again", True)
         try:
-            choice = choose(outcome.result.front, self.settings, self._limits_left(), self._elapsed_s > 0)
+            choice = self._limits.choose(outcome.result.front, self.settings)
         except (InputError, UnsafePlanError) as error:
             return self._fail(str(error), isinstance(error, UnsafePlanError))
         self.published = published = Publication(
             self.time.new_stamp_ns(), choice.plan, outcome, choice.shortfall
         )
-        self.error, self._failures, self._published_s = "", 0, self._now_s
+        self.error, self._published_s = "", self._now_s
         self.fleet.follow(choice.plan, outcome.result)
-        self.field.trust(outcome.search.editions, self._now_s + (ECHO_S if self._follower_run else 0.0))
+        self.field.trust(outcome.search.editions, self._now_s + (ECHO_S if self._follower.run else 0.0))
         self._bind_zones()
         self._on(MissionEvent.PLAN_GOES_OUT)
-        serial = self._briefing.serial + 1 if self._briefing else 1
-        briefing = replace(published.briefing(self._zones.airspace), serial=serial)
-        self._briefing = self._amended(briefing, self._follower_run)
-        self._outbox.append(NewPlan(published, self._briefing))
+        standing = self._standing(published, self._follower.run)
+        self._outbox.append(
+            NewPlan(published, self._briefing.renew(published.briefing(self.airspace), standing))
+        )
         return True, plan_summary(choice.plan)
 
     def _fail(self, cause: str, is_internal: bool) -> tuple[bool, str]:
-        self.error, self._failures = cause, self._failures + 1
+        self.error = cause
         self._on(MissionEvent.SEARCH_CRASHES if is_internal else MissionEvent.SEARCH_FAILS)
         return False, cause
 
-    def _count(self, step_s: float) -> None:
-        """A mission lasts from its first takeoff until all have landed with nothing left to fly."""
-        uavs = self.fleet.uavs.values()
-        if self.fleet.is_aloft or (self._elapsed_s and any(uav.progress.has_sortie for uav in uavs)):
-            self._elapsed_s += step_s
-            for uav in uavs if step_s else ():
-                count_energy(uav, step_s)
-        elif (
-            self._elapsed_s
-            and self.published
-            and self.published.unserved >= {each.id for each in self.field.due}
-        ):
-            self._begin_afresh()
-
-    def _begin_afresh(self) -> None:
-        self._elapsed_s = 0.0
-        for uav in self.fleet.uavs.values():
-            uav.spent_j = 0.0
-
     def _save_if_changed(self) -> None:
         uavs = [(uav.state, uav.is_withdrawn, uav.pad) for uav in self.fleet.uavs.values()]
-        wanted = (self.field.changes, self._zones.keep_out, self._follower_run, uavs)
-        is_stale = self._now_s > self._saved_s + SAVE_PERIOD_S and self._elapsed_s > 0
-        if (wanted != self._saved_for or is_stale) and (
-            self.field.is_known or self._zones.keep_out or self._saved_for
-        ):
+        wanted = (self.field.changes, self._zones.keep_out, self._follower.run, uavs)
+        is_stale = self._limits.elapsed_s and self._now_s > self._saved_s + SAVE_PERIOD_S
+        has_content = self.field.is_known or self._zones.keep_out or self._saved_for
+        if has_content and (is_stale or wanted != self._saved_for):
             self._saved_for, self._saved_s = wanted, self._now_s
             self._outbox.append(SaveRequest())
-
-    def saved(self) -> SavedState:
-        return replace(
-            self.fleet.added_to(self.field.saved()),
-            keep_out=self._zones.keep_out,
-            follower_run=self._follower_run,
-            elapsed_s=self._elapsed_s,
-            saved_at_s=self.time.told_s,
-        )

@@ -22,7 +22,7 @@ class SensorField:
         self.settings = settings
         self.is_known = saved is not None and saved.has_field
         saved = saved or SavedState()
-        self._run, self._resets = run, 0
+        self._run, self._rounds = run, 0
         self.round = saved.round or run
         self.sensors = {sensor.id: sensor for sensor in (*saved.field, *saved.clicked)}
         self._clicked = {sensor.id for sensor in saved.clicked}
@@ -54,10 +54,13 @@ class SensorField:
         is_other = is_other or any(
             _gap_m(sensor, known[sensor.id]) > self.settings.moved_m for sensor in news
         )
+        had_field, last_edition = bool(known), self._last_edition
         if is_other:
             self._take_members(sensors)
         for sensor in news:
             self._update(sensor)
+        if is_other and had_field and all(self.editions[name] > last_edition for name in self.sensors):
+            self._begin_round()  # nothing that a follower remembers holds for this field
 
     def add_clicked(self, x: float, y: float, demand_mbit: float, scenario: Scenario) -> None:
         free_id = next(name for n in itertools.count(1) if (name := f"click{n}") not in self.sensors)
@@ -100,8 +103,7 @@ class SensorField:
             self.changes += 1
 
     def reset(self) -> None:
-        self._resets += 1
-        self.round = f"{self._run}.{self._resets}"
+        self._begin_round()
         self.sensors.update(self._due_again)
         self._reopen(sorted(self.collected))
         self._visits, self.uploaded_mbit = Counter(), {}
@@ -185,6 +187,10 @@ class SensorField:
             ),
             last_edition=self._last_edition,
         )
+
+    def _begin_round(self) -> None:
+        self._rounds += 1
+        self.round = f"{self._run}.{self._rounds}"
 
     def _is_news(self, sensor: Sensor) -> bool:
         return (

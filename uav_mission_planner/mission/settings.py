@@ -1,6 +1,7 @@
 """The operator's settings that a mission goes by. They are the node's parameters of the same names."""
 
 from dataclasses import dataclass
+from typing import Any
 
 from uav_mission_planner.model.choice import DEFAULT_TIME_WEIGHT
 from uav_mission_planner.model.errors import InputError
@@ -27,6 +28,10 @@ class MissionSettings:
             raise InputError("frame_id must not be empty")
         if self.deadline_s and self.energy_limit_j:
             raise InputError("give only one of deadline_s and energy_limit_j; set the other to 0 first")
+
+    @property
+    def search_options(self) -> dict[str, Any]:
+        return {"seed": self.seed, "refine": self.refine, "time_limit_s": self.time_limit_s or None}
 
     @property
     def choice(self) -> tuple[float, float, float, str]:

@@ -156,7 +156,8 @@ class MissionPlanner(Node):
                     self._store.save(mission.saved)
                 case Remark(text):
                     self.get_logger().info(text)
-        self._markers.refresh(mission, self._header())
+        with diagnostics.reporting("the field and the scenario"):  # which may not go together
+            self._markers.refresh(mission, self._header())
         diagnostics.update_if_changed(**self._status())
 
     def _publish(self, new: NewPlan) -> None:
