@@ -11,10 +11,10 @@ from uav_mission_planner.fleet.orders import Sorties
 from uav_mission_planner.fleet.service_calls import Answer
 from uav_mission_planner.fleet.vehicle import Telemetry
 from uav_mission_planner.formats.state_file import SavedState
-from uav_mission_planner.mission.fleet_state import Snapshot
 from uav_mission_planner.mission.mission import Mission
 from uav_mission_planner.mission.outputs import Amendment, NewPlan, SaveRequest
 from uav_mission_planner.mission.searches import Cancellation, Outcome, Search
+from uav_mission_planner.mission.snapshot import Snapshot
 from uav_mission_planner.model.errors import InputError
 
 EFFORT = 0.02  # of a default search; routes of a dozen stops need no more

@@ -62,6 +62,7 @@ class Observer:
             self.flights.note_order("stopped")
 
     def note_available(self, name: str, is_available: bool) -> None:
+        self.cut_off_s = self.clock_s
         (self.withdrawn.discard if is_available else self.withdrawn.add)(name)
 
     def note_fleet(self, names: list[str]) -> None:

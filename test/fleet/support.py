@@ -12,9 +12,9 @@ from uav_mission_planner.model.start import Start
 from uav_mission_planner.search.replan.situation import Situation
 
 
-def planned(scenario, *starts, round_name="first"):
+def planned(scenario, *starts, round_name="first", routes=()):
     search = Search(1, replace(scenario, sensors=()), scenario.sensors, round_name, {}, {})
-    outcome = search.run(lambda each: Situation(each, starts or [Start()] * len(each.fleet)))
+    outcome = search.run(lambda each: Situation(each, starts or [Start()] * len(each.fleet), routes))
     return Publication(0, outcome.result.front.select(1), outcome)
 
 
@@ -30,7 +30,7 @@ def hand_over(dispatcher, publication):
         )
         for route in publication.plan.uavs
     }
-    dispatcher.adopt(publication.briefing(airspace_of(publication.search.rules)), sorties)
+    dispatcher.adopt(publication.briefing(airspace_of(publication.search.rules), {}), sorties)
     return publication.plan
 
 

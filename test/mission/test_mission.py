@@ -106,6 +106,31 @@ def test_a_click_lets_a_landing_finish():
     assert len(world.mission.field.collected) == 2
 
 
+@pytest.mark.parametrize("is_paused", [False, True])
+def test_a_replan_counts_a_hold_under_way_as_done_but_a_broken_one_is_flown_whole(is_paused):
+    world = Scripted(x500_scenario([(200, 0, 5000)])).start()
+    end_s = world.clock_s + world.plan.completion_time_s
+    world.wait(110)
+    world.mission.replan(None)
+    world.until(lambda: len(world.plans) == 2)
+    assert world.clock_s + world.plan.completion_time_s == pytest.approx(end_s, abs=4)
+    if is_paused:
+        world.ask(Service.PAUSE)
+        world.start()
+    world.finish()  # whose observer asks for one whole hold
+
+
+def test_a_replan_does_not_start_a_swap_again():
+    world = Scripted(
+        x500_scenario([(900, 0, 5000), (-900, 0, 5000)], fleet=fleet_of(1, battery_wh=35))
+    ).start()
+    end_s = world.clock_s + world.plan.completion_time_s
+    world.wait(world.plan.uavs[0].sorties[0].end_s + 90)
+    world.mission.replan(None)
+    world.until(lambda: len(world.plans) == 2)
+    assert world.clock_s + world.plan.completion_time_s == pytest.approx(end_s, abs=4)
+
+
 def test_a_first_start_is_refused_whole_for_a_low_battery_until_a_plan_allows_for_it():
     world = Scripted(x500_scenario(THREE_WAYS, uavs=3), auto_go=False)
     world.vehicles["uav3"].charge, world.failing = 0.22, 1.0

@@ -21,12 +21,16 @@ ROWS = [(600, 0, 500), (620, 5, 0), (-900, 0, 4000)]
 ZONED = x500_scenario(
     ROWS, fleet=fleet_of(1, battery_wh=35), no_fly=[box(200, -50, 300, 60)], wind=Wind(speed_mps=3)
 )
+WESTWARD = replace(ZONED, sensors=ZONED.sensors[2:])
 PLANS = {
     "paper": lambda: planned(scenario_of(ROWS, uavs=1)),
     "sorties": lambda: planned(ZONED),
     "swap first": lambda: planned(ZONED, Start(charge=0.21)),
     "climbing": lambda: planned(ZONED, Start(aloft_m=(0, 0, 9))),
     "braking": lambda: planned(ZONED, Start(aloft_m=(0, 300, 30), velocity_mps=(0, 10))),
+    "flying on": lambda: planned(
+        WESTWARD, Start(aloft_m=(-100, 0, 30), velocity_mps=(-11, 0)), routes=planned(WESTWARD).plan.uavs
+    ),
     "landing": lambda: planned(x500_scenario([]), Start(aloft_m=(0, 0, 9))),
 }
 
@@ -34,7 +38,7 @@ PLANS = {
 @pytest.fixture(params=PLANS, scope="module")
 def laid_out(request):
     publication = PLANS[request.param]()
-    (route,), (uav,) = publication.plan.uavs, publication.briefing(airspace_of(ZONED)).uavs
+    (route,), (uav,) = publication.plan.uavs, publication.briefing(airspace_of(ZONED), {}).uavs
     trajectory, points = trajectory_message(route, publication.result.fleet[0], Header())
     return route, with_points(uav, route, points), trajectory
 
@@ -73,7 +77,7 @@ def test_a_route_comes_back_from_its_trajectory(laid_out):
 
 def test_a_briefing_and_a_report_come_back_from_their_messages():
     farm = load_scenario("farm")
-    briefing = replace(planned(farm).briefing(airspace_of(farm)), round="1e3")
+    briefing = replace(planned(farm).briefing(airspace_of(farm), {}), round="1e3")
     assert read_record(Briefing, record_message(briefing, time_message(1))) == briefing
     report = FleetReport(follower_run="7", serial=1, round="r", clock_s=0.0, is_started=True)
     for each in (

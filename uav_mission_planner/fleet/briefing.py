@@ -52,10 +52,11 @@ class UavBriefing:
     starts_aloft: bool = False
     swaps_first: bool = False  # its battery, before the first sortie
     least_charges: tuple[float, ...] = ()  # with which each sortie keeps the reserve
-    sensors: tuple[str, ...] = ()  # the next four have a value for each of these
+    sensors: tuple[str, ...] = ()  # the next five have a value for each of these
     editions: tuple[int, ...] = ()  # rises when a sensor has to be collected anew
     demands_mbit: tuple[float, ...] = ()
     uploads_s: tuple[float, ...] = ()  # for what is left of the demand
+    held_s: tuple[float, ...] = ()  # of that, left out of the plan as a hold under way had done it
     sensor_points: tuple[int, ...] = ()  # the trajectory's point at which the hold begins
     waypoint_points: tuple[int, ...] = ()  # the trajectory's point for each waypoint
     speeds_mps: tuple[float, ...] = ()  # commanded on the leg to each waypoint

@@ -14,6 +14,8 @@ class Collection:
 class UavReport:
     name: str
     estimated_charge: float | None = None  # by the flight model, for a vehicle that reports none
+    held_sensors: tuple[str, ...] = ()  # of a hold under way that serves their whole demands
+    held_s: float = 0.0
     has_given_up: bool = False  # on stops that its plan has
 
 

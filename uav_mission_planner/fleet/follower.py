@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 from uav_mission_planner.fleet.briefing import Briefing, UavBriefing
 from uav_mission_planner.fleet.dispatcher import Dispatcher
-from uav_mission_planner.fleet.fleet_report import FleetReport, UavReport
+from uav_mission_planner.fleet.fleet_report import FleetReport
 from uav_mission_planner.fleet.orders import Sorties
 from uav_mission_planner.fleet.pilot_state import Mode
-from uav_mission_planner.fleet.pilot_status import state_word
+from uav_mission_planner.fleet.pilot_status import state_word, uav_report
 from uav_mission_planner.fleet.service_calls import Answer, Call, Service
 from uav_mission_planner.fleet.vehicle import Vehicle
 from uav_mission_planner.model.errors import InputError, located
@@ -158,15 +158,6 @@ class Follower:
             round=dispatcher.briefing.round,
             clock_s=dispatcher.traffic.clock_s,
             is_started=dispatcher.mode is not Mode.STOPPED,
-            uavs=tuple(
-                UavReport(
-                    name=name,
-                    estimated_charge=pilot.charge
-                    if pilot.telemetry and pilot.telemetry.charge is None
-                    else None,
-                    has_given_up=pilot.has_given_up,
-                )
-                for name, pilot in dispatcher.pilots.items()
-            ),
+            uavs=tuple(map(uav_report, dispatcher.pilots.values())),
             collections=tuple(islice(reversed(dispatcher.collected.values()), COLLECTIONS_REPORTED)),
         )

@@ -132,10 +132,21 @@ def visits_of(briefing: Briefing) -> dict[str, Visit]:
 
 def orders_of(uav: UavBriefing, sorties: Sorties, visits: Mapping[str, Visit]) -> list[Order]:
     orders: list[Order] = []
+    held_s = dict(zip(uav.sensors, uav.held_s, strict=True))
+
+    def whole(waypoint: Waypoint) -> Waypoint:
+        """A hold that is cut short starts again, so what the plan took as done is put back."""
+        done_s = sum(held_s[sensor] for sensor in waypoint.sensors)
+        return (
+            replace(waypoint, arrival_s=waypoint.arrival_s - done_s, hold_s=waypoint.hold_s + done_s)
+            if done_s
+            else waypoint
+        )
+
     for (start_s, waypoints), least_charge in zip(sorties, uav.least_charges, strict=True):
         orders.append(
             Order(
-                waypoints=[waypoint for waypoint in waypoints if waypoint.kind in ("via", "collect")],
+                waypoints=[whole(waypoint) for waypoint in waypoints if waypoint.kind in ("via", "collect")],
                 visits=visits,
                 speed_mps=uav.speed_mps,
                 start_s=start_s,

@@ -1,5 +1,6 @@
-"""What the operator is told of a pilot."""
+"""What the operator and the planner are told of a pilot."""
 
+from uav_mission_planner.fleet.fleet_report import UavReport
 from uav_mission_planner.fleet.pilot import Pilot
 from uav_mission_planner.fleet.pilot_state import ON_THE_GROUND, Mode, PilotState
 from uav_mission_planner.fleet.steering import Command
@@ -17,6 +18,18 @@ def state_word(pilot: Pilot) -> str:
     if now.is_aloft:
         return "holding" if steering.command is Command.HOLD else "airborne"
     return "idle" if not pilot.orders else "ready" if pilot.state is PilotState.CLEARED else "waiting"
+
+
+def uav_report(pilot: Pilot) -> UavReport:
+    now, route = pilot.telemetry, pilot.steering.route
+    held_sensors, held_s = route.hold_under_way(now) if now and route else ((), 0.0)
+    return UavReport(
+        name=pilot.uav.name,
+        estimated_charge=pilot.charge if now and now.charge is None else None,
+        held_sensors=held_sensors,
+        held_s=held_s,
+        has_given_up=pilot.has_given_up,
+    )
 
 
 def is_down(pilot: Pilot) -> bool:

@@ -7,6 +7,7 @@ from dataclasses import replace
 from uav_mission_planner.fleet.airways import Airways, Point
 from uav_mission_planner.fleet.orders import Order, Stop
 from uav_mission_planner.fleet.traffic import Claim, between, nearest_on
+from uav_mission_planner.fleet.vehicle import Telemetry
 from uav_mission_planner.model.flight import FlightModel
 from uav_mission_planner.model.plan import Waypoint
 from uav_mission_planner.model.start import PAD_RADIUS_M, Place
@@ -36,6 +37,7 @@ class SentRoute:
         self._points_m = [start_m, *((each.x, each.y, each.z) for each in waypoints)]
         self._stop_legs = [leg for leg, waypoint in enumerate(waypoints) if waypoint.sensors]
         self.is_followed = True  # when last seen
+        self._holding_since_s: float | None = None  # at its next stop
         self._leg = 0  # leg n leads to waypoint n
         self._place_m = start_m  # on that leg
 
@@ -91,9 +93,18 @@ class SentRoute:
         for count, leg in enumerate(self._stop_legs, 1):
             if self.waypoints[leg] == waypoint:
                 del self._stop_legs[:count]
-                self._leg = max(self._leg, leg + 1)
+                self._leg, self._holding_since_s = max(self._leg, leg + 1), None
                 return Stop(waypoint, self._visits)
         return None
+
+    def hold_under_way(self, now: Telemetry) -> tuple[tuple[str, ...], float]:
+        """Its sensors and its time so far, counted from the first call that finds it; unless it is a part."""
+        stop = self.next_stop
+        is_holding = stop is not None and self.is_at_stop and math.hypot(*now.velocity_mps) < AT_REST_MPS
+        if not (stop and is_holding and all(stop.visits[each].parts == 1 for each in stop.waypoint.sensors)):
+            return (), 0.0
+        self._holding_since_s = now.clock_s if self._holding_since_s is None else self._holding_since_s
+        return stop.waypoint.sensors, now.clock_s - self._holding_since_s
 
     def follow(self, place_m: Place) -> bool:
         """Returns whether the vehicle is on its track. The next stop bounds the search, as legs may cross."""

@@ -3,6 +3,7 @@
 import math
 from collections import deque
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
@@ -14,6 +15,7 @@ from uav_mission_planner.airspace.stations import assign_stations
 from uav_mission_planner.fleet.traffic import between
 from uav_mission_planner.fleet.vehicle import LEAST_HEIGHT_M, Telemetry
 from uav_mission_planner.model.dynamics import ENERGY_J
+from uav_mission_planner.model.errors import InputError
 from uav_mission_planner.model.flight import CHANGEOVER_S, FlightModel, Station
 from uav_mission_planner.model.leg_phases import leg_phases
 from uav_mission_planner.model.plan import Waypoint
@@ -68,12 +70,10 @@ class SimulatedVehicle:
         homes = ([scenario.home_of(uav) for uav in scenario.fleet], scenario.least_separation_m)
         if homes != self._homes and not self.is_aloft:
             # The plan's pad may only be where this vehicle was left standing by an earlier scenario.
-            pad = (
-                station.pad
-                if self._homes is None
-                else assign_stations(scenario, Region(scenario))[number].pad
-            )
-            self._homes, self.place_m = homes, (pad.x, pad.y, 0.0)
+            with suppress(InputError):  # new zones leave no room for the pads, so it stays where it is
+                stations = assign_stations(scenario, Region(scenario)) if self._homes else None
+                pad = stations[number].pad if stations else station.pad
+                self._homes, self.place_m = homes, (pad.x, pad.y, 0.0)
 
     def telemetry(self) -> Telemetry | None:
         if self.is_lost:

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Mapping, Set
 from dataclasses import replace
-from typing import NamedTuple
 
 from uav_mission_planner.airspace.region import Region
 from uav_mission_planner.airspace.stations import assign_stations
@@ -11,40 +10,19 @@ from uav_mission_planner.fleet.fleet_report import FleetReport
 from uav_mission_planner.formats.geo.geodesy import to_local
 from uav_mission_planner.formats.state_file import SavedState
 from uav_mission_planner.mission.known_uav import KnownUav
+from uav_mission_planner.mission.snapshot import Snapshot
 from uav_mission_planner.mission.uav_state import HEARD, UavEvent, UavState
 from uav_mission_planner.model.errors import InputError, check_number
 from uav_mission_planner.model.flight import FlightModel, Station
-from uav_mission_planner.model.plan import Plan, UavPlan
+from uav_mission_planner.model.plan import Plan
 from uav_mission_planner.model.scenario import Position, Scenario
-from uav_mission_planner.model.start import PAD_RADIUS_M, Place, Start
-from uav_mission_planner.search.replan.situation import Replanned, Situation
+from uav_mission_planner.model.start import PAD_RADIUS_M, Place
+from uav_mission_planner.search.replan.situation import Replanned
 
 HIGHEST_M = 20_000.0
 OVERTAKING_S = 10.0  # a report that is older still has a clock that was set back
 NEAR_HOME_M = 100.0  # a UAV whose first fix is this near to its home is taken to stand on the ground
 AT_REST: Place = (0.0, 0.0, 0.0)
-
-
-class Snapshot(NamedTuple):
-    """Never changed once made, so that a search in another thread can read it."""
-
-    starts: Mapping[str, Start]
-    routes: tuple[UavPlan, ...]  # none before a mission, so that the same inputs give the same plan
-    collected: Set[str]
-    uploaded_mbit: Mapping[str, float]  # by sensors whose demand is split, and not collected yet
-
-    def situation(self, scenario: Scenario) -> Situation:
-        starts = tuple(self.starts.get(uav.name, Start()) for uav in scenario.fleet)
-        if self.collected or self.uploaded_mbit:
-            sensors = [
-                replace(sensor, demand_mbit=max(0.0, sensor.demand_mbit - self.uploaded_mbit[sensor.id]))
-                if sensor.id in self.uploaded_mbit
-                else sensor
-                for sensor in scenario.sensors
-                if sensor.id not in self.collected
-            ]
-            scenario = replace(scenario, sensors=sensors)
-        return Situation(scenario, starts, self.routes)
 
 
 class FleetState:
@@ -149,8 +127,11 @@ class FleetState:
 
     def snapshot(self, collected: Set[str], uploaded_mbit: Mapping[str, float], now_s: float) -> Snapshot:
         starts = {name: uav.start(collected, now_s) for name, uav in self.uavs.items()}
+        holds = tuple(hold for uav in self.uavs.values() if (hold := uav.hold_under_way(now_s)))
         routes = (uav.progress.route_left() for uav in self.uavs.values() if collected or self.is_aloft)
-        return Snapshot(starts, tuple(route for route in routes if route.waypoints), collected, uploaded_mbit)
+        return Snapshot(
+            starts, tuple(route for route in routes if route.waypoints), collected, uploaded_mbit, holds
+        )
 
     def follow(self, plan: Plan, replanned: Replanned) -> None:
         for route, model in zip(plan.uavs, replanned.fleet, strict=True):
@@ -170,7 +151,7 @@ class FleetState:
     def hear_report(self, report: FleetReport, now_s: float) -> None:
         for each in report.uavs:
             if (uav := self.uavs.get(each.name)) is not None:
-                uav.has_follower = True
+                uav.has_follower, uav.report = True, (now_s, each)
                 if each.estimated_charge is not None:
                     uav.hear_estimate(each.estimated_charge, now_s)
                 if report.is_started:

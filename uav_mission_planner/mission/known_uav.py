@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from uav_mission_planner.fleet.briefing import charge_at_start, reserve_of, swaps_first
 from uav_mission_planner.fleet.charge_estimate import ChargeEstimate
+from uav_mission_planner.fleet.fleet_report import UavReport
 from uav_mission_planner.formats.state_file import SavedUav
 from uav_mission_planner.mission.locator import Locator
 from uav_mission_planner.mission.route_progress import RouteProgress
@@ -36,6 +37,7 @@ class KnownUav:
         self.reported_charge: float | None = None
         self.estimate = ChargeEstimate(1.0)
         self.spent_j = 0.0
+        self.report: tuple[float, UavReport] | None = None  # its follower's last, and when that came
         self.progress = RouteProgress(UavPlan(name=name), model, is_left_out=False)
         self._velocity_mps: Place = (0.0, 0.0, 0.0)
         self._heard_s = self._landed_s = self._first_heard_s = self._estimated_s = -math.inf
@@ -43,7 +45,7 @@ class KnownUav:
         self._peak_m = 0.0  # since it last began to climb
         self._planned_from: UavState | None = None  # its state when its plan went out
         self._planned_pad: Position | None = None
-        self._charge_checked = math.inf
+        self._charge_checked, self._swapping_s = math.inf, 0.0
 
     def on(self, event: UavEvent, now_s: float) -> None:
         state = UAV_TRANSITIONS.after(self.state, event)
@@ -106,14 +108,25 @@ class KnownUav:
         if self.reported_charge is None:
             self.estimate.see(now_s, self.place_m[2], velocity_mps, self.progress.model)
 
+    def hold_under_way(self, now_s: float) -> UavReport | None:
+        """Its follower finishes such a hold whatever the next plan says, unless the UAV is withdrawn."""
+        is_fresh = self.report is not None and now_s - self.report[0] < REPORT_DELAY_S
+        return (
+            self.report[1]
+            if self.report and is_fresh and self.report[1].held_s and not self.absence
+            else None
+        )
+
     def hear_estimate(self, charge: float, now_s: float) -> None:
         """Its follower's, which has seen all of its flight."""
         self.estimate.charge, self._estimated_s = charge, now_s
 
-    def watch(self, now_s: float, silence_s: float) -> None:
+    def watch(self, now_s: float, flown_s: float, silence_s: float) -> None:
+        """`flown_s` is the time since the last call, by the vehicles' clock."""
         progress = self.progress
         is_swapping = self.state is UavState.PARKED and progress.has_sortie
         is_swapping = is_swapping and (progress.landings > 0 or swaps_first(progress.route, progress.model))
+        self._swapping_s = min(self._swapping_s + flown_s, progress.model.swap_s) if is_swapping else 0.0
         # It is switched off for a swap.
         if now_s - self._heard_s > silence_s + (progress.model.swap_s if is_swapping else 0.0):
             self.on(UavEvent.FALLS_SILENT, now_s)
@@ -131,7 +144,7 @@ class KnownUav:
             return Start(pad=self.pad, takes_work=False)
         start = Start(pad=self.pad, charge=self._charge(collected, now_s), takes_work=not self.is_withdrawn)
         if self.place_m is None or not self.is_aloft:
-            return start
+            return replace(start, swapping_s=self._swapping_s)
         if self.state is UavState.LANDING:
             model = self.progress.model
             descent = model.climb(self.place_m[2], 0.0).energy_j / model.capacity_j

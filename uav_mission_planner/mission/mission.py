@@ -8,7 +8,7 @@ from uav_mission_planner.fleet.briefing import Airspace
 from uav_mission_planner.fleet.fleet_report import FleetReport
 from uav_mission_planner.fleet.service_calls import Answer
 from uav_mission_planner.formats.state_file import SavedState
-from uav_mission_planner.mission.fleet_state import FleetState, Snapshot
+from uav_mission_planner.mission.fleet_state import FleetState
 from uav_mission_planner.mission.known_follower import KnownFollower
 from uav_mission_planner.mission.latched_briefing import LatchedBriefing, Standing
 from uav_mission_planner.mission.limits import Limits
@@ -20,6 +20,7 @@ from uav_mission_planner.mission.replan_triggers import ReplanTriggers
 from uav_mission_planner.mission.searches import Outcome, Search, Searches
 from uav_mission_planner.mission.sensor_field import SensorField
 from uav_mission_planner.mission.settings import MissionSettings
+from uav_mission_planner.mission.snapshot import Snapshot
 from uav_mission_planner.mission.zones_in_force import ZonesInForce
 from uav_mission_planner.model.errors import InputError, UnsafePlanError
 from uav_mission_planner.model.scenario import Position, Scenario, Sensor
@@ -144,9 +145,10 @@ class Mission:
 
     def step(self) -> list[Output]:
         unserved = self.published.unserved if self.published else frozenset()
+        flown_s = self._follower.take_time_flown_s(self._now_s)
         for uav in self.fleet.uavs.values():
-            uav.watch(self._now_s, self.settings.silence_s)
-        is_flying = self._limits.count(self._follower.take_time_flown_s(self._now_s))
+            uav.watch(self._now_s, flown_s, self.settings.silence_s)
+        is_flying = self._limits.count(flown_s)
         if not is_flying and self._limits.elapsed_s and all(each.id in unserved for each in self.field.due):
             self._limits.begin_afresh()
         self.field.take_turns(unserved)
@@ -274,7 +276,10 @@ class Mission:
         self._on(MissionEvent.PLAN_GOES_OUT)
         standing = self._standing(published, self._follower.run)
         self._outbox.append(
-            NewPlan(published, self._briefing.renew(published.briefing(self.airspace), standing))
+            NewPlan(
+                published,
+                self._briefing.renew(published.briefing(self.airspace, self.field.uploaded_mbit), standing),
+            )
         )
         return True, plan_summary(choice.plan)
 

@@ -1,6 +1,7 @@
 """A plan that has gone out, with its briefing."""
 
 from collections import Counter
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -46,10 +47,14 @@ class Publication:
         others_mbit = sum(self._left_mbit[sensor] for sensor in stop.sensors if sensor not in split)
         return split[0], stop.hold_s * self.search.scenario.link.rate_mbps - others_mbit
 
-    def briefing(self, airspace: Airspace) -> Briefing:
+    def briefing(self, airspace: Airspace, uploaded_mbit: Mapping[str, float]) -> Briefing:
         """The points of the trajectories are left to whoever lays those out."""
         search, rate_mbps = self.search, self.search.scenario.link.rate_mbps
         demands_mbit = {sensor.id: float(sensor.demand_mbit) for sensor in search.scenario.sensors}
+        uploads_s = {
+            name: max(mbit - uploaded_mbit.get(name, 0.0), self._left_mbit.get(name, 0.0)) / rate_mbps
+            for name, mbit in demands_mbit.items()
+        }
         uavs = []
         for route, model, start in zip(
             self.plan.uavs, self.result.fleet, self.result.situation.starts, strict=True
@@ -69,7 +74,10 @@ class Publication:
                     sensors=sensors,
                     editions=tuple(search.editions.get(sensor, 0) for sensor in sensors),
                     demands_mbit=tuple(demands_mbit[sensor] for sensor in sensors),
-                    uploads_s=tuple(self._left_mbit[sensor] / rate_mbps for sensor in sensors),
+                    uploads_s=tuple(uploads_s[sensor] for sensor in sensors),
+                    held_s=tuple(
+                        uploads_s[sensor] - self._left_mbit[sensor] / rate_mbps for sensor in sensors
+                    ),
                     speeds_mps=tuple(float(waypoint.speed_mps) for waypoint in route.waypoints),
                 )
             )

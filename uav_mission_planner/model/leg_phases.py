@@ -21,21 +21,23 @@ class Phase(NamedTuple):
     to_mps: float
 
 
-def leg_phases(model: FlightModel, path_m: Floats, is_stop: Flags, speeds_mps: Floats) -> list[list[Phase]]:
+def leg_phases(
+    model: FlightModel, path_m: Floats, is_stop: Flags, speeds_mps: Floats, entry_mps: float = 0.0
+) -> list[list[Phase]]:
     """For each leg; none for one without length. The time that a leg loses is in its last phase."""
     exits_mps = np.empty(len(speeds_mps))
     fill_exit_speeds(model.craft, path_m, is_stop, np.array(speeds_mps, dtype=float), exits_mps)
     legs = zip(
         leg_lengths_m(path_m).tolist(),
-        model.legs(path_m, is_stop, speeds_mps).tolist(),
-        [0.0, *exits_mps.tolist()],
+        model.legs(path_m, is_stop, speeds_mps, entry_mps).tolist(),
+        [entry_mps, *exits_mps.tolist()],
         exits_mps.tolist(),
         strict=False,
     )
     acceleration_mps2 = model.airframe.acceleration_mps2 or math.inf
     return [
-        _phases(length_m, time_s, (entry_mps, ground_mps, exit_mps), acceleration_mps2) if time_s else []
-        for length_m, (time_s, _, ground_mps), entry_mps, exit_mps in legs
+        _phases(length_m, time_s, (from_mps, ground_mps, to_mps), acceleration_mps2) if time_s else []
+        for length_m, (time_s, _, ground_mps), from_mps, to_mps in legs
     ]
 
 
@@ -43,6 +45,7 @@ def _phases(
     length_m: float, time_s: float, speeds_mps: tuple[float, float, float], acceleration_mps2: float
 ) -> list[Phase]:
     entry_mps, ground_mps, exit_mps = speeds_mps
+    entry_mps = min(entry_mps, math.sqrt(exit_mps**2 + 2 * acceleration_mps2 * length_m))
     peak_mps = min(ground_mps, math.sqrt(acceleration_mps2 * length_m + (entry_mps**2 + exit_mps**2) / 2))
     entry_mps = min(entry_mps, peak_mps)
     up_s, down_s = ((peak_mps - slow_mps) / acceleration_mps2 for slow_mps in (entry_mps, exit_mps))

@@ -52,15 +52,15 @@ def _samples(uav: UavPlan, model: FlightModel) -> Iterator[_Sample]:
             # The wait on the ground, for a swap or a staggered start, is a hold like any other.
             for time_s in (0.0, sortie.start_s)[bool(number) :]:
                 yield _Sample(time_s, (last.x, last.y, 0.0), 0.0, yaw_rad)
-        is_braking = number == 0 and model.halt.time_s > 0
+        is_moving = number == 0 and model.halt.time_s > 0
         for index, (waypoint, phases) in enumerate(
-            zip(waypoints, _phases(waypoints, model, is_braking), strict=True)
+            zip(waypoints, _phases(waypoints, model, is_moving), strict=True)
         ):
             start_m, end_m = (last.x, last.y, last.z), (waypoint.x, waypoint.y, waypoint.z)
             speed_mps, time_s = phases[-1].to_mps if phases else 0.0, last.arrival_s + last.hold_s
             if phases:
                 yaw_rad = math.atan2(waypoint.y - last.y, waypoint.x - last.x)
-            elif is_braking and index == 0:
+            elif is_moving and index == 0:
                 east_mps, north_mps = model.start.velocity_mps
                 speed_mps, yaw_rad = math.hypot(east_mps, north_mps), math.atan2(north_mps, east_mps)
             for phase in phases[:-1]:
@@ -72,13 +72,16 @@ def _samples(uav: UavPlan, model: FlightModel) -> Iterator[_Sample]:
             last = waypoint
 
 
-def _phases(waypoints: Sequence[Waypoint], model: FlightModel, is_braking: bool) -> list[list[Phase]]:
-    """Of the leg to each waypoint; none for the way to rest, with which a replan begins."""
+def _phases(waypoints: Sequence[Waypoint], model: FlightModel, is_moving: bool) -> list[list[Phase]]:
+    """Of the leg to each waypoint; none for the way to rest, with which a replan may begin."""
+    is_braking = is_moving and (waypoints[1].x, waypoints[1].y) == model.rest_m
     level = waypoints[is_braking:]
     is_stop = np.array([True, *(each.kind != "via" for each in level[1:])])
     is_stop[-2:] = True
     path_m = np.array([(each.x, each.y) for each in level], dtype=float)
-    legs = leg_phases(model, path_m, is_stop, np.array([each.speed_mps for each in level[1:]], dtype=float))
+    onward = model.flying_on(path_m, is_stop) if is_moving and not is_braking else None
+    speeds_mps = np.array([each.speed_mps for each in level[1:]], dtype=float)
+    legs = leg_phases(model, path_m, is_stop, speeds_mps, onward.entry_mps if onward else 0.0)
     if model.airframe.acceleration_mps2 is None:
         ends = zip(legs, is_stop[1:], strict=True)
         legs = [_with_ramps(leg[0], bool(stops)) if leg else [] for leg, stops in ends]
