@@ -32,6 +32,7 @@ class Observer:
         self._vehicles = vehicles
         self.flights, self.sensors = FlightRules(setting, vehicles), SensorRules(setting.scenario)
         self.fleet = [uav.name for uav in setting.scenario.fleet]
+        self.refusal = ""  # of the last start
         self.withdrawn: set[str] = set()
         self.waiting: list[Caller] = []
         self.stamps_ns: list[int] = []
@@ -113,6 +114,7 @@ class Observer:
             has_plan = len(self.stamps_ns) > caller.plans_before
             self.require(has_plan or not success, f"replan answers '{message}' with no new plan")
             return
+        self.refusal = message if caller.service == "start" and not success else ""
         if caller.service == "start" and not success:
             launched = [name for name in caller.grounded if self._vehicles[name].is_aloft]
             is_excused = caller.only is not None and caller.only not in launched

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from benchmarks.missions.flight_rules import Breach
 from benchmarks.missions.setting import draw_setting
-from benchmarks.missions.trouble import TROUBLES, Trouble
+from benchmarks.missions.trouble import TROUBLES, Trouble, withdraw
 from benchmarks.missions.world import World
 from uav_mission_planner.fleet.pilot_state import Mode
 from uav_mission_planner.fleet.service_calls import Service
@@ -59,7 +59,10 @@ def _strike(trouble: Trouble, world: World) -> None:
 
 
 def run_to_the_end(world: World) -> None:
-    """The operator gives each go that is waited for. Once it is calm, they also start a stopped fleet."""
+    """The operator gives each go that is waited for. Once it is calm, they also start a stopped fleet.
+
+    If that keeps failing, they call it home, and withdraw the UAVs that the refusal names as not heard.
+    """
     calm_s = busy_s = looked_s = world.real_s
     refusals = 0
     while world.real_s < busy_s + SETTLING_S:
@@ -69,6 +72,9 @@ def run_to_the_end(world: World) -> None:
         if world.follower and world.real_s > looked_s + OPERATOR_PERIOD_S and busy_s == world.real_s:
             looked_s, is_flying = world.real_s, world.follower.follower.dispatcher.mode is Mode.FLYING
             refusals = 0 if is_flying else refusals + world.is_calm
+            for name in world.vehicles if refusals > REFUSALS_BEFORE_RETURN else ():
+                if f"{name} is not heard" in world.observer.refusal:
+                    withdraw(world, name)
             if (is_flying and not world.setting.auto_go) or (not is_flying and world.is_calm):
                 world.call(
                     Service.START if refusals % REFUSALS_BEFORE_RETURN or is_flying else Service.RETURN_HOME

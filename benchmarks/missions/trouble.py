@@ -105,9 +105,12 @@ def _availability(name: str, is_available: bool) -> Callable[[World, Mission], N
     return available
 
 
-def withdrawal(world: World) -> None:
-    name = _vehicle(world).name
+def withdraw(world: World, name: str) -> None:
     _operator(_availability(name, False))(world)
+
+
+def withdrawal(world: World) -> None:
+    withdraw(world, name := _vehicle(world).name)
     if world.draw.random() < 0.6:
         world.after(world.draw.uniform(1, 60), partial(_operator(_availability(name, True)), world))
 

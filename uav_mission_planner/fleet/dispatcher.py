@@ -76,9 +76,8 @@ class Dispatcher:
             if uav.name not in self.pilots:
                 self.pilots[uav.name] = Pilot(self._vehicles[uav.name], self.traffic, uav, airways)
             pilot = self.pilots[uav.name]
-            pilot.assign(uav, orders_of(uav, sorties[uav.name], self._visits), airways)
-            if pilot.estimate.charge is None and briefing.follower_run in ("", self.run):
-                pilot.estimate.charge = uav.charge
+            pilot.assign(uav, orders_of(uav, sorties[uav.name], self._visits, self.collected), airways)
+        self._take_charges(briefing)
         self._parts_left = Counter({sensor: visit.parts for sensor, visit in self._visits.items()})
         known = [self.collected.pop(sensor) for sensor in self._visits if sensor in self.collected]
         done = [each for each in known if each.edition == self._visits[each.sensor].edition]
@@ -89,6 +88,7 @@ class Dispatcher:
         """The present plan's briefing, sent again."""
         self.briefing = briefing
         self._keep_to_airspace()
+        self._take_charges(briefing)
 
     def step(self) -> Progress:
         progress = Progress([], [])
@@ -140,6 +140,12 @@ class Dispatcher:
         self.mode = Mode.RETURNING
         for pilot in self.pilots.values():
             pilot.clear_fault()
+
+    def _take_charges(self, briefing: Briefing) -> None:
+        """To begin the estimates with. Those of a plan for an earlier follower are out of date."""
+        for uav in briefing.uavs if briefing.follower_run in ("", self.run) else ():
+            estimate = self.pilots[uav.name].estimate
+            estimate.charge = uav.charge if estimate.charge is None else estimate.charge
 
     def _check_first_start(self) -> None:
         objections = [

@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Mapping, Sequence, Set
+from collections.abc import Container, Mapping, Sequence, Set
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
@@ -57,7 +57,7 @@ class Order:
     hover_s: float = 0.0  # before it sets off, to keep apart from others in the air
     needs_swap: bool = False
     least_charge: float = 0.0
-    left_out: set[str] = field(default_factory=set)  # sensors of its plan that are collected already
+    collected: Container[str] = ()  # of all its plan's sensors, as the dispatcher keeps them
     fitted_to: Airways | None = None
 
     @property
@@ -80,10 +80,9 @@ class Order:
 
     def wants(self, sensor: str, visit: Visit) -> bool:
         """Whether its plan, if not this very order, still asks for a visit."""
-        return visit.is_like(self.visits.get(sensor)) and sensor not in self.left_out
+        return visit.is_like(self.visits.get(sensor)) and sensor not in self.collected
 
     def leave_out(self, sensors: Set[str]) -> None:
-        self.left_out |= sensors
         for number, waypoint in enumerate(self.waypoints):
             if not sensors.isdisjoint(waypoint.sensors):
                 kept = tuple(sensor for sensor in waypoint.sensors if sensor not in sensors)
@@ -130,7 +129,9 @@ def visits_of(briefing: Briefing) -> dict[str, Visit]:
     }
 
 
-def orders_of(uav: UavBriefing, sorties: Sorties, visits: Mapping[str, Visit]) -> list[Order]:
+def orders_of(
+    uav: UavBriefing, sorties: Sorties, visits: Mapping[str, Visit], collected: Container[str]
+) -> list[Order]:
     orders: list[Order] = []
     held_s = dict(zip(uav.sensors, uav.held_s, strict=True))
 
@@ -148,6 +149,7 @@ def orders_of(uav: UavBriefing, sorties: Sorties, visits: Mapping[str, Visit]) -
             Order(
                 waypoints=[whole(waypoint) for waypoint in waypoints if waypoint.kind in ("via", "collect")],
                 visits=visits,
+                collected=collected,
                 speed_mps=uav.speed_mps,
                 start_s=start_s,
                 end_s=waypoints[-1].arrival_s,

@@ -117,12 +117,18 @@ class SensorField:
 
     def take_new_demands(self, frozen: Set[str]) -> None:
         """`frozen` are those that a UAV is about to serve, whose hold must not keep changing."""
+        outgrown = []
         for name in [name for name in self._reported_mbit if name not in frozen]:
             sensor, mbit = self.sensors[name], self._reported_mbit.pop(name)
             self.sensors[name] = replace(sensor, demand_mbit=mbit)
             if mbit < sensor.demand_mbit:  # what was uploaded may be taken off already
                 self._forget_uploads({name})
+            elif mbit > sensor.demand_mbit + self.settings.revisit_mbit:
+                outgrown.append(name)
             self.changes += 1
+        if outgrown:  # a hold of an earlier plan no longer serves them
+            self._doubted_until_s.update(dict.fromkeys(outgrown, math.inf))
+            self._renew(outgrown)
 
     def take_turns(self, unserved: Set[str]) -> None:
         """No sensor gets another visit while one that can be served has had fewer."""
