@@ -14,6 +14,7 @@ from uav_mission_planner.fleet.service_calls import Answer
 from uav_mission_planner.mission.outputs import NewPlan
 from uav_mission_planner.mission.searches import Search
 
+ABANDONED_S = 30.0
 HEARD_S = 10.0  # after which a UAV that reports must count
 LEAST_BELIEVED = 0.25  # of the true charge of a UAV in the air; an estimate errs low across an outage
 
@@ -32,6 +33,7 @@ class Observer:
         self._vehicles = vehicles
         self.flights, self.sensors = FlightRules(setting, vehicles), SensorRules(setting.scenario)
         self.fleet = [uav.name for uav in setting.scenario.fleet]
+        self._both_run_s = 0.0
         self.refusal = ""  # of the last start
         self.withdrawn: set[str] = set()
         self.waiting: list[Caller] = []
@@ -56,7 +58,11 @@ class Observer:
 
     def note_death(self, node: str) -> None:
         self.waiting = [each for each in self.waiting if (each.service == "replan") != (node == "planner")]
-        if node == "follower":
+        self._both_run_s = 0.0
+        if node == "planner":
+            self.sensors.forget_counted()
+        else:
+            self.sensors.blind_until_s = self.clock_s
             self.commanded = set()
             for vehicle in self._vehicles.values():
                 vehicle.is_orphan = True
@@ -70,11 +76,15 @@ class Observer:
         self.fleet = names
         self.withdrawn &= set(names)
 
-    def watch(self, clock_s: float, step_s: float, has_planner: bool) -> list[str]:
+    def watch(self, clock_s: float, step_s: float, has_planner: bool, has_follower: bool) -> list[str]:
         """Returns the sensors whose buffers have just been emptied."""
         self.clock_s, emptied = clock_s, []
         self.flights.watch(clock_s, step_s, has_planner, self.commanded.__contains__)
+        self._both_run_s = self._both_run_s + step_s if has_planner and has_follower else 0.0
         for name, vehicle in self._vehicles.items():
+            is_abandoned = vehicle.is_aloft and name not in self.commanded and name in self.fleet
+            if is_abandoned and not vehicle.is_lost and self._both_run_s > ABANDONED_S and not self.commanded:
+                raise Breach(f"{name} is in the air, and the follower knows nothing of the fleet")
             if vehicle.is_aloft and not vehicle.is_lost and (vehicle.is_orphan or vehicle.is_silent):
                 self.sensors.blind_until_s = clock_s
             while vehicle.holds:
@@ -122,7 +132,8 @@ class Observer:
                 is_excused or not launched, f"start has failed, with '{message}', but {launched} took off"
             )
             self.flights.take_back_start(caller.order_before)
-        for name, vehicle in self._vehicles.items():
+        # One that another command has cut short tells of the step before.
+        for name, vehicle in self._vehicles.items() if "came before" not in message else ():
             now = vehicle.telemetry()
             if f"{name} is holding" in message:
                 is_still = now is not None and now.is_aloft and math.hypot(*now.velocity_mps) == 0
@@ -130,8 +141,6 @@ class Observer:
                 self.require(success or caller.service != "pause", f"pause has failed, with '{message}'")
             if any(f"{name} is {word}" in message for word in ("flying", "returning")):
                 self.require(vehicle.is_aloft, f"'{message}', but {name} is on the ground")
-                self.require(
-                    caller.service != "pause" or "came before" in message, f"pause answers '{message}'"
-                )
+                self.require(caller.service != "pause", f"pause answers '{message}'")
             if any(f"{name} is {word}" in message for word in ("idle", "waiting", "ready")):
                 self.require(not vehicle.is_aloft, f"'{message}', but {name} is in the air")

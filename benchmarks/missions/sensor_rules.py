@@ -74,6 +74,9 @@ class SensorRules:
         if waiting and (again := sorted(due & self._counted)):
             raise Breach(f"sensor {again[0]} gets a second visit while {waiting[0]} waits for its first")
 
+    def forget_counted(self) -> None:
+        self._counted = set()
+
     def note_counted(self, collected: Set[str]) -> None:
         self._counted |= collected
 

@@ -66,7 +66,7 @@ class World:
             self.clock_s += STEP_S
             for vehicle in self.vehicles.values():
                 vehicle.advance(STEP_S)
-            emptied = self.observer.watch(self.clock_s, STEP_S, bool(self.planner))
+            emptied = self.observer.watch(self.clock_s, STEP_S, bool(self.planner), bool(self.follower))
             self.emptied.update(emptied if self.setting.zeroes_buffers and self.setting.is_feed_live else ())
         if self.to_planner.loss or self.to_planner.delay_s or not self.planner:
             self.observer.cut_off_s = self.clock_s
@@ -84,7 +84,7 @@ class World:
         self.to_follower.flush(self.real_s)
         if self.follower:
             self.follower.step(self.real_s, self.clock_s)
-            self.observer.commanded.update(self.follower.follower.dispatcher.pilots)
+            self.observer.commanded = set(self.follower.follower.dispatcher.pilots)
         if self._is_verbose:
             self._log_states()
 

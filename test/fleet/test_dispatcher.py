@@ -102,6 +102,15 @@ def test_a_stop_finished_while_a_plan_was_on_its_way_is_not_flown_again():
     assert len(stops) == 2
 
 
+def test_vehicles_that_report_by_turns_do_not_speed_up_the_traffics_clock():
+    simulation = Simulation(x500_scenario([(100, 0, 5)], uavs=3))
+    traffic, started_s = simulation.dispatcher.traffic, simulation.dispatcher.traffic.clock_s
+    for pilot in [*simulation.pilots.values()] * 100:
+        pilot.vehicle.advance(0.6)
+        simulation.dispatcher.step()
+    assert traffic.clock_s - started_s == pytest.approx(60, abs=1)
+
+
 def test_an_outdated_plan_is_not_started():
     dispatcher = Simulation(x500_scenario([(100, 0, 5)])).dispatcher
     dispatcher.briefing = replace(dispatcher.briefing, outdated="new zones")

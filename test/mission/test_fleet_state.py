@@ -127,6 +127,29 @@ def test_odometry_that_starts_at_each_vehicles_pad_is_placed_on_those_pads():
     assert (start_of(fleet, "uav2").aloft_m, fleet.own_frames) == ((93.75, 0, 35), ["uav1", "uav2"])
 
 
+def test_zeros_from_an_estimator_that_is_not_ready_do_not_shift_a_shared_frame():
+    fleet = FleetState(x500_scenario([], uavs=2))
+    for name, x in (("uav1", 0), ("uav2", 0), ("uav1", 6.25), ("uav2", -6.25)):
+        fleet.hear_odometry(name, (x, 0, 0), AT_REST, 0, 0)
+    assert ([start_of(fleet, name).pad.x for name in fleet.uavs], fleet.own_frames) == ([6.25, -6.25], [])
+
+
+def test_a_hesitant_takeoff_is_no_landing():
+    fleet = FleetState(x500_scenario([]))
+    for z, speed_mps in ((0, 0), (0.6, 1.1), (0.8, 0.9), (4, 1.5)):
+        fleet.hear_odometry("uav1", (0, 0, z), (0, 0, speed_mps), 0, 0)
+    assert (fleet.uavs["uav1"].state, fleet.uavs["uav1"].progress.landings) == (UavState.FLYING, 0)
+
+
+def test_a_restart_between_missions_plans_for_vehicles_that_are_switched_off():
+    world = Scripted(x500_scenario([(100, 0, 5)]))
+    world.kill_follower()
+    world.kill_planner()
+    world.start_planner()
+    world.wait(20)
+    assert (world.mission.fleet.absences, world.plan.uavs[0].sensors) == ({}, ("1",))
+
+
 def test_a_fix_places_a_vehicles_own_frame_or_serves_alone():
     fleet = FleetState(x500_scenario([], uavs=2, origin=ORIGIN))
     ellipsoid_m = ORIGIN.alt_m + 47
@@ -134,6 +157,7 @@ def test_a_fix_places_a_vehicles_own_frame_or_serves_alone():
         fleet.hear_fix(name, *to_degrees(ORIGIN, x, 0), ellipsoid_m, 0)
     fleet.hear_odometry("uav1", (0, 0, 0.8), AT_REST, 0, 0.1)
     assert [start_of(fleet, name).pad.x for name in fleet.uavs] == pytest.approx([20, -20], abs=0.01)
+    fleet.hear_fix("uav1", *to_degrees(ORIGIN, 320, 0), math.nan, 1)
     fleet.hear_odometry("uav1", (300, 0, 30), AT_REST, 0, 1)
     fleet.hear_fix("uav2", *to_degrees(ORIGIN, -400, 50), ellipsoid_m + 35, 1)
     places = [start_of(fleet, name).aloft_m for name in fleet.uavs]

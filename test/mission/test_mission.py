@@ -8,7 +8,7 @@ import pytest
 from test.airspace_support import X500, box, fleet_of, x500_scenario
 from test.mission.support import Scripted
 from test.support import random_scenario
-from uav_mission_planner import InputError, Position, Uav
+from uav_mission_planner import InputError, Origin, Position, Uav
 from uav_mission_planner.fleet.pilot_status import alarm
 from uav_mission_planner.fleet.service_calls import Service
 from uav_mission_planner.mission import status
@@ -192,6 +192,17 @@ def test_a_restarted_follower_gets_a_new_plan_and_commands_nothing_until_it_is_s
     world.start().finish()
 
 
+def test_a_hovering_uav_is_landed_when_both_nodes_restart_and_no_plan_can_be_made():
+    world = Scripted(x500_scenario([(900, 0, 50)])).start()
+    world.wait(60)
+    keep_out(world, ON_BASE)
+    world.wait(15)
+    for act in (world.kill_planner, world.kill_follower, world.start_planner, world.start_follower):
+        act()
+    world.finish()
+    assert (len(world.plans), world.vehicles["uav1"].charge > 0.2) == (1, True)
+
+
 def test_the_same_scenario_again_keeps_a_field_that_came_by_topic_and_a_changed_one_does_not():
     world = Scripted(x500_scenario([(200, 0, 50)]))
     mission, by_topic = world.mission, x500_scenario([(0, 90, 5), (0, 300, 5)]).sensors
@@ -201,6 +212,60 @@ def test_the_same_scenario_again_keeps_a_field_that_came_by_topic_and_a_changed_
     assert (tuple(mission.field.sensors.values()), mission.field.collected) == (by_topic, {"2"})
     mission.configure(x500_scenario([(70, 0, 5)]), world.settings)
     assert [sensor.x for sensor in mission.field.sensors.values()] == [70]
+
+
+def test_a_uav_goes_around_one_that_holds_in_its_way():
+    world = Scripted(x500_scenario([(300, 0, 25_000), (0, 600, 20_000)], uavs=2, ceiling_m=30)).start()
+    holder, other = (
+        world.vehicles[uav.name] for uav in sorted(world.plan.uavs, key=lambda each: each.sensors)
+    )
+    world.until(lambda: other.place_m[1] > 599 and holder.place_m[0] > 299)
+    world.kill_planner()
+    other.place_m, pilot = (600.0, 0.0, 30.0), world.pilots[other.name]
+    world.observer.flights._flights[other.name].place_m = other.place_m
+    other.hold()
+    pilot.assign(pilot.uav, [], pilot.steering.airways)
+    started_s = world.clock_s
+    world.until(lambda: not other.is_aloft)
+    assert (holder.place_m[0], math.hypot(*other.place_m) < 7, world.clock_s - started_s < 130) == (
+        300,
+        True,
+        True,
+    )
+
+
+def test_one_bad_battery_report_ends_no_sortie():
+    world = Scripted(x500_scenario([(900, 0, 50)])).start()
+    world.wait(50)
+    world.kill_planner()
+    vehicle, charge = world.vehicles["uav1"], world.vehicles["uav1"].charge
+    vehicle.charge = 0.1
+    world.follower.step(world.real_s, world.clock_s)
+    vehicle.charge = charge
+    world.wait(5)
+    assert (world.state(), world.pilots["uav1"].reason) == ("flying", "")
+
+
+def test_under_another_origin_a_keep_out_stays_where_it_is_and_real_vehicles_must_be_down():
+    world = Scripted(x500_scenario([(900, 0, 50)], origin=Origin(47, 8))).start()
+    north = replace(world.scenario, origin=Origin(47.002, 8))
+    world.mission.keep_out(AHEAD.polygon)
+    world.wait(30)
+    world.mission.fleet.hear_fix("uav1", 47, 8, 0, world.mission.time.steady_s)
+    with pytest.raises(InputError, match="origin cannot change while UAVs are in the air"):
+        world.mission.check(north)
+    world.mission.configure(north, world.settings)
+    assert world.mission.rules.no_fly[0].polygon[0] == pytest.approx((450, -60 - 222.3), abs=0.1)
+
+
+def test_a_new_weight_does_not_hide_a_field_that_cannot_be_planned():
+    world = Scripted(x500_scenario([(900, 0, 50)]))
+    world.failing = 1.0
+    world.mission.click(5, 5)
+    world.observer.sensors.note_click(world.mission.field.sensors["click1"])
+    world.until(lambda: world.mission.error)
+    configure(world, time_weight=0.9)
+    assert (len(world.plans), list(status.unserved(world.mission))) == (1, ["click1"])
 
 
 def fast_fleet():

@@ -73,6 +73,21 @@ def test_a_late_report_of_the_last_visit_does_not_count_for_the_next():
     assert field.collected == {"a"}
 
 
+def test_another_field_with_the_same_ids_is_due_whole_while_one_moved_sensor_waits():
+    sensors = random_scenario(12).sensors
+    one_moved = [replace(sensors[0], x=9), *sensors[1:]]
+    for now, count in ((random_scenario(13, seed=1).sensors, 13), (one_moved, 4)):
+        field = field_of(*sensors, collected=[each.id for each in sensors[:8]])
+        assert len(due_after(field, *now)) == count
+
+
+def test_after_a_reset_another_followers_reports_count_at_once():
+    field = field_of(A, collected="a")
+    field.reset(may_echo=False)
+    field.collect("a", 1)
+    assert field.collected == {"a"}
+
+
 def test_clicks_outlive_noise_and_demands_but_not_another_field():
     field = field_of(A)
     field.add_clicked(5, 5, 1, RULES)

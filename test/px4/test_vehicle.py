@@ -262,6 +262,20 @@ def test_a_vehicle_that_a_pilot_has_taken_over_is_left_alone(rig):
     assert (rig.pilot.fault.split(";")[0], rig.flight.mode) == ("is in Position mode, not Mission", POSITION)
 
 
+def test_a_vehicle_that_takes_off_by_hand_is_left_alone_until_the_operator_calls_it(rig):
+    rig = rig(scenario_of([]))
+    rig.dispatcher.pilots["uav1"].orders, rig.dispatcher.briefing = (
+        [],
+        replace(rig.dispatcher.briefing, has_more=True),
+    )
+    rig.flight.set_mode(POSITION)
+    rig.flight.is_armed, rig.flight.place_m, rig.dispatcher.mode = True, np.array([50.0, 0, 15]), Mode.FLYING
+    rig.wait(30)
+    assert (state_word(rig.pilot), rig.flight.mode) == ("airborne", POSITION)
+    rig.dispatcher.return_home()
+    rig.finish()
+
+
 def test_connections_are_on_loopback_and_a_bad_one_is_named():
     assert [sitl_connection(n) for n in (0, 9, 12)] == [
         f"udpin://127.0.0.1:{p}" for p in (14540, 14549, 14549)

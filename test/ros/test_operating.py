@@ -94,6 +94,20 @@ def test_loading_its_own_parameter_dump_changes_nothing(system):
     assert system.trigger("mission_planner/replan").message.startswith("4 sensors")
 
 
+def test_a_scenario_without_sensors_keeps_the_field_and_a_refused_zone_stays_an_error(system, write):
+    system.start(scenario="example")
+    first = system.next_plan()
+    elsewhere = square(5.0)
+    elsewhere.header.frame_id = "odom"
+    system.publisher(PolygonStamped, "keep_out").publish(elsewhere)
+    system.wait_for_status("message", "keep_out: the frame is 'odom'")
+    assert system.set_parameter("scenario", str(write("s.yaml", "altitude_m: 44"))).successful
+    second = system.next_plan(after=first)
+    assert (second.status["sensors"], places(second, "uav1")[0][2], second.status["level"]) == ("30", 44, "2")
+    assert system.set_parameter("scenario", str(write("far.yaml", "base: {x: 200000, y: 0}"))).successful
+    system.wait_for_status("message", "km from the base")
+
+
 def test_a_deadline_chooses_the_plan_and_excludes_an_energy_limit(system):
     system.start(scenario="example")
     first = system.next_plan()

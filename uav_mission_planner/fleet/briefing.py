@@ -75,6 +75,7 @@ class Briefing:
     serial: int = 0  # rises with each briefing of a planner's run
     follower_run: str = ""  # of the follower that the planner knew of
     has_more: bool = False  # sensors are waiting for a later plan
+    is_stopgap: bool = False  # it has no plan, and is only for a follower that knows nothing of the fleet
     outdated: str = ""  # why the plan must not be started
 
 

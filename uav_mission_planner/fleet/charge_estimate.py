@@ -1,4 +1,4 @@
-"""The charge of a vehicle that reports none, from its track and the flight model."""
+"""A vehicle's charge where its reports will not do: it makes none, or they jump."""
 
 import math
 
@@ -7,11 +7,33 @@ from uav_mission_planner.model.flight import FlightModel
 from uav_mission_planner.model.start import Place
 
 NOISE_M, NOISE_MPS = 0.5, 0.3
+SUDDEN_DROP, SAG_S = 0.025, 3.0
 LONGEST_STEP_S = 3.0  # over a longer gap the track is not known
 GAP_POWER = 1.15  # of hovering, for the starts and climbs that a gap may hide
 
 
+class Gauge:
+    """A sudden drop may be a sagging voltage or one bad report, so it counts only once it has lasted."""
+
+    def __init__(self) -> None:
+        self._believed: tuple[float, float] | None = None  # a charge, and when it was last read
+
+    def steady(self, charge: float | None, clock_s: float) -> float | None:
+        if charge is None:
+            return None
+        if (
+            self._believed
+            and charge < self._believed[0] - SUDDEN_DROP
+            and clock_s < self._believed[1] + SAG_S
+        ):
+            return self._believed[0]
+        self._believed = (charge, clock_s)
+        return charge
+
+
 class ChargeEstimate:
+    """From the track and the flight model."""
+
     def __init__(self, charge: float | None = None) -> None:
         self.charge = charge  # None: not known
         self.cruise_mps: float | None = None  # that it was last planned to fly at

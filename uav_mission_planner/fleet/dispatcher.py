@@ -38,7 +38,7 @@ class Dispatcher:
         self._airways: Airways | None = None
         self._visits: Mapping[str, Visit] = {}
         self._parts_left: Counter[str] = Counter()
-        self._clocks_s: dict[str, float] = {}
+        self._offsets_s: dict[str, float] = {}
 
     @property
     def outdated(self) -> str:
@@ -133,6 +133,8 @@ class Dispatcher:
         if self.mode is Mode.STOPPED and not is_flying:
             raise InputError("nothing is flying")
         self.mode = Mode.PAUSED
+        for pilot in self.pilots.values():
+            pilot.take_over()
 
     def return_home(self) -> None:
         if self.briefing is None:
@@ -178,13 +180,15 @@ class Dispatcher:
         return airways
 
     def _advance_clock(self) -> None:
-        """By the vehicle that has been heard to run furthest since the last step."""
+        """By the vehicle whose clock has run furthest. Each has its own zero, and reports in its turn."""
+        known_s, traffic = self._offsets_s, self.traffic
         clocks_s = {name: each.telemetry.clock_s for name, each in self.pilots.items() if each.telemetry}
-        steps_s = [
-            clock_s - self._clocks_s[name] for name, clock_s in clocks_s.items() if name in self._clocks_s
-        ]
-        self.traffic.clock_s += max(steps_s, default=0.0)
-        self._clocks_s = clocks_s
+        self._offsets_s = {
+            name: known_s.get(name, traffic.clock_s - own_s) for name, own_s in clocks_s.items()
+        }
+        traffic.clock_s = max(
+            [traffic.clock_s, *(own_s + self._offsets_s[name] for name, own_s in clocks_s.items())]
+        )
 
     def _count(self, finished: Finished) -> list[str]:
         """A stop counts also if it is from an earlier plan. A split demand is collected with its last."""

@@ -26,5 +26,6 @@ class FleetReport:
     round: str
     clock_s: float  # the vehicles', which a simulation may speed up
     is_started: bool
+    is_simulated: bool = False
     uavs: tuple[UavReport, ...] = ()
     collections: tuple[Collection, ...] = ()  # the newest

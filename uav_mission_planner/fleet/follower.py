@@ -12,6 +12,7 @@ from uav_mission_planner.fleet.orders import Sorties
 from uav_mission_planner.fleet.pilot_state import Mode
 from uav_mission_planner.fleet.pilot_status import state_word, uav_report
 from uav_mission_planner.fleet.service_calls import Answer, Call, Service
+from uav_mission_planner.fleet.simulated_vehicle import SimulatedVehicle
 from uav_mission_planner.fleet.vehicle import Vehicle
 from uav_mission_planner.model.errors import InputError, located
 
@@ -62,8 +63,10 @@ class Follower:
         is_same_run = known and known.airspace.planner_run == briefing.airspace.planner_run
         if known and is_same_run and briefing.serial <= known.serial:
             return
-        self._newest = (stamp_ns, briefing)
         self.dispatcher.bind(briefing.airspace)
+        if briefing.is_stopgap and self.dispatcher.briefing is not None:
+            return
+        self._newest = (stamp_ns, briefing)
         if stamp_ns == self.stamp_ns:
             self.dispatcher.amend(briefing)
         self._adopt_if_whole()
@@ -87,7 +90,8 @@ class Follower:
                 (dispatcher.pause if service is Service.PAUSE else dispatcher.return_home)()
         except InputError as error:
             return [*answers, Answer(caller, False, str(error))]
-        self._calls.append(Call(caller, service, only, mode_before, now_s))
+        grounded = frozenset(name for name, pilot in dispatcher.pilots.items() if not pilot.is_aloft)
+        self._calls.append(Call(caller, service, only, mode_before, grounded, now_s))
         return answers
 
     def start(self, only: str | None = None) -> None:
@@ -118,10 +122,11 @@ class Follower:
         if self._newest is None or self._newest[0] == self.stamp_ns:
             return
         stamp_ns, briefing = self._newest
-        if not all(stamp_ns in self._routes[uav.name] for uav in briefing.uavs):
+        planned = () if briefing.is_stopgap else briefing.uavs
+        if not all(stamp_ns in self._routes[uav.name] for uav in planned):
             return
-        sorties = {}
-        for uav in briefing.uavs:
+        sorties: dict[str, Sorties] = {uav.name: () for uav in briefing.uavs}
+        for uav in planned:
             with located(uav.name):
                 sorties[uav.name] = self._routes[uav.name][stamp_ns](uav)
                 if len(sorties[uav.name]) != len(uav.least_charges):
@@ -158,6 +163,9 @@ class Follower:
             round=dispatcher.briefing.round,
             clock_s=dispatcher.traffic.clock_s,
             is_started=dispatcher.mode is not Mode.STOPPED,
+            is_simulated=all(
+                isinstance(each.vehicle, SimulatedVehicle) for each in dispatcher.pilots.values()
+            ),
             uavs=tuple(map(uav_report, dispatcher.pilots.values())),
             collections=tuple(islice(reversed(dispatcher.collected.values()), COLLECTIONS_REPORTED)),
         )

@@ -1,4 +1,4 @@
-"""Places near a UAV that is in the air: to wait out of another's way, and to land away from its pad."""
+"""Places near a UAV in the air: to let another by, to pass one, and to land away from its pad."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -22,6 +22,17 @@ def place_to_wait(name: str, place_m: Place, airways: Airways, traffic: Traffic)
         there, clear_m = Claim([there_m]), SPARE * traffic.separation_m
         is_clear = not any(there.is_within(claim, clear_m) for claim in wanted)
         if is_clear and not traffic.blocker(name, Claim([place_m, there_m]), 0.0):
+            return spot_m
+    return None
+
+
+def place_to_pass(
+    name: str, place_m: Place, target_m: Point, airways: Airways, traffic: Traffic
+) -> Point | None:
+    """The nearest from which a straight line to the target goes clear of those that stand in the way."""
+    for spot_m in _around(place_m[:2], airways, traffic):
+        path = Claim([place_m, (*spot_m, place_m[2]), (*target_m, place_m[2])])
+        if not traffic.blocker(name, path, -LEAST_STEP_M / 3) and airways.is_free([spot_m, target_m]):
             return spot_m
     return None
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from uav_mission_planner.fleet.airways import Airways
 from uav_mission_planner.fleet.briefing import UavBriefing
-from uav_mission_planner.fleet.charge_estimate import ChargeEstimate
+from uav_mission_planner.fleet.charge_estimate import ChargeEstimate, Gauge
 from uav_mission_planner.fleet.orders import Order, Stop
 from uav_mission_planner.fleet.pilot_state import (
     ON_THE_GROUND,
@@ -44,7 +44,7 @@ class Pilot:
         self.telemetry: Telemetry | None = None
         self.estimate = ChargeEstimate()
         self.landing_s: tuple[float, float] | None = None  # the last, by its plan: predicted and flown
-        self._homeward = Order()
+        self._gauge, self._homeward = Gauge(), Order()
         self._flown = self._homeward  # the order that it last followed
         self._sortie: Order | None = None  # the order that it is in the air for
         self._way_home = WayHome(airways, self.steering.model)
@@ -65,6 +65,11 @@ class Pilot:
     @property
     def fault(self) -> str:
         return self.reason if self.state is PilotState.FAULT else ""
+
+    @property
+    def is_aloft(self) -> bool:
+        """When last heard."""
+        return self.state not in ON_THE_GROUND if self.telemetry is None else self.telemetry.is_aloft
 
     @property
     def is_on_its_sortie(self) -> bool:
@@ -93,6 +98,13 @@ class Pilot:
         if self.fault:
             self.steering.release()
             self._on(PilotEvent.IS_FORGIVEN)
+        self.take_over()
+
+    def take_over(self) -> None:
+        """Only the operator's word takes a vehicle out of a person's hands, or a failsafe's."""
+        if self.telemetry is not None and self.telemetry.is_aloft and not self.telemetry.is_automatic:
+            self._on(PilotEvent.IS_FOUND_ALOFT)
+            self._on(PilotEvent.IS_TAKEN_OVER)
 
     def objection(self) -> str:
         """Why the vehicle cannot fly its orders, whatever its charge; empty if it can."""
@@ -198,7 +210,7 @@ class Pilot:
         steering, is_paused = self.steering, mode is Mode.PAUSED
         if self.state is PilotState.AIRBORNE and steering.seems_to_land(now) and not is_paused:
             return
-        if mode is not Mode.STOPPED:
+        if mode is not Mode.STOPPED and now.is_automatic:
             self._on(PilotEvent.IS_TAKEN_OVER)
         order = self._order_in_the_air() if mode is Mode.FLYING else self._homeward
         is_obedient = self.state is PilotState.ON_ORDERS
@@ -206,7 +218,11 @@ class Pilot:
             steering.fly_on(now)
             return
         facts = Circumstances(
-            self.state, self._traffic.clock_s - self._state_since_s, now, self.charge, is_paused
+            self.state,
+            self._traffic.clock_s - self._state_since_s,
+            now,
+            self._gauge.steady(self.charge, now.clock_s),
+            is_paused,
         )
         if found := verdict(steering, self._way_home, facts):
             self._on(*found)

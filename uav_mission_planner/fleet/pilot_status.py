@@ -2,7 +2,7 @@
 
 from uav_mission_planner.fleet.fleet_report import UavReport
 from uav_mission_planner.fleet.pilot import Pilot
-from uav_mission_planner.fleet.pilot_state import ON_THE_GROUND, Mode, PilotState
+from uav_mission_planner.fleet.pilot_state import Mode, PilotState
 from uav_mission_planner.fleet.steering import Command
 
 
@@ -34,8 +34,7 @@ def uav_report(pilot: Pilot) -> UavReport:
 
 def is_down(pilot: Pilot) -> bool:
     """On the ground when last heard, and not about to leave it."""
-    is_aloft = pilot.telemetry is not None and pilot.telemetry.is_aloft
-    return pilot.state in (*ON_THE_GROUND, PilotState.FAULT) and pilot.steering.route is None and not is_aloft
+    return not pilot.is_aloft and pilot.steering.route is None
 
 
 def is_changing_over(pilot: Pilot) -> bool:

@@ -29,6 +29,7 @@ class Call(NamedTuple):
     service: Service
     only: str | None  # the one UAV that a start is for
     mode_before: Mode
+    grounded: frozenset[str]  # when it was made
     made_s: float
 
     def is_settled(self, dispatcher: Dispatcher, now_s: float) -> bool:
@@ -53,6 +54,8 @@ class Call(NamedTuple):
         return not is_down(pilot) or (self.service is Service.START and bool(pilot.orders or pilot.fault))
 
     def _obeys(self, pilot: Pilot) -> bool:
+        if self.service is Service.START and pilot.uav.name in self.grounded and pilot.is_aloft:
+            return True
         if self.service is Service.RETURN_HOME and pilot.state is PilotState.RECALLED:
             return pilot.telemetry is not None
         if self.service is Service.PAUSE and pilot.state is PilotState.STRANDED:

@@ -6,7 +6,7 @@ from enum import Enum, auto
 
 from uav_mission_planner.fleet.airways import Airways, Point
 from uav_mission_planner.fleet.briefing import UavBriefing
-from uav_mission_planner.fleet.free_places import place_to_land, place_to_wait
+from uav_mission_planner.fleet.free_places import place_to_land, place_to_pass, place_to_wait
 from uav_mission_planner.fleet.lookout import IDLE, LONGEST_HOVER_S, URGENT, USUAL, Lookout
 from uav_mission_planner.fleet.orders import Order, Stop, via, waypoints_from
 from uav_mission_planner.fleet.sent_route import AT_REST_MPS, SentRoute
@@ -17,6 +17,7 @@ from uav_mission_planner.model.plan import Waypoint
 from uav_mission_planner.model.start import LAYER_TOLERANCE_M, PAD_RADIUS_M, Place
 
 LOOK_AGAIN_S = 2.0  # for a free place
+PASS_AFTER_S = 8.0  # of waiting; one that is only flying by has gone by then
 ARRIVED_M = 1.5
 SINKING_MPS = 0.35  # half of the speed at which PX4 touches down
 
@@ -136,7 +137,7 @@ class Steering:
             self._send(command, route)
             order.hover_s = 0.0
         else:
-            self._keep_clear(now, rank)
+            self._keep_clear(now, rank, route)
         return True
 
     def _send(self, command: Command, route: SentRoute) -> None:
@@ -163,8 +164,8 @@ class Steering:
         self._halt(now)
         return was_told and (now.is_holding or not now.is_aloft)
 
-    def _keep_clear(self, now: Telemetry, rank: int) -> None:
-        """For a vehicle at rest: out of a zone, and out of the way of those that cannot go around it."""
+    def _keep_clear(self, now: Telemetry, rank: int, barred: SentRoute | None = None) -> None:
+        """For a vehicle at rest: out of a zone, out of another's way, or around one that stays in its own."""
         traffic, name, place_m = self._traffic, self.uav.name, self.lookout.levelled(now)
         if traffic.clock_s < self._look_again_s or not now.is_aloft or self.is_low(place_m):
             return
@@ -175,6 +176,11 @@ class Steering:
                 spot_m = place_to_wait(name, place_m, self.airways, traffic)
         elif self.lookout.in_the_way_of(now, rank):
             spot_m = place_to_wait(name, place_m, self.airways, traffic)
+        elif barred is not None and self.lookout.blocked_s > PASS_AFTER_S:
+            target_m = next(
+                (each for each in barred.ahead_m if math.dist(each, place_m[:2]) > ARRIVED_M), None
+            )
+            spot_m = target_m and place_to_pass(name, place_m, target_m, self.airways, traffic)
         if spot_m is not None:
             spot = replace(self._via(spot_m, place_m[2]), kind="collect", hold_s=LONGEST_HOVER_S)
             self._send(Command.SIDESTEP, SentRoute(place_m, [spot], Order(), self.airways, self.model))

@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
+from typing import Any
 
 from uav_mission_planner.formats.airframe_file import load_airframe
 from uav_mission_planner.formats.bundled import find_file
@@ -67,15 +68,7 @@ def load_scenario(
     `base` is latitude and longitude if the sensors are, and else metres east and north. The keywords from
     `crs` on say how to read the sensor file.
     """
-    path = None if source is None else find_file(source, "scenarios")
-    is_yaml = path is not None and path.suffix.lower() in (".yaml", ".yml")
-    if path is not None and is_yaml:
-        with located(path):
-            content = read_yaml(path)
-            check_version(content, VERSION)
-            Section(content, KEYS)
-    else:
-        content = {"sensors": [] if path is None else path.name}
+    path, is_yaml, content = _read(source)
     # Files named by the caller are relative to the working folder, not to the scenario.
     if no_fly is not None:
         names = [no_fly] if isinstance(no_fly, str | PathLike) else no_fly
@@ -98,6 +91,32 @@ def load_scenario(
     if link_range_m is not None:
         scenario = replace(scenario, link=replace(scenario.link, range_m=link_range_m))
     return scenario
+
+
+def load_node_scenario(source: FileName | None) -> tuple[Scenario, bool]:
+    """With whether it has sensors. A node's need not, as its field may come by topic."""
+    path, is_yaml, content = _read(source)
+    has_field = path is not None and content.get("sensors") is not None
+    folder, top = (
+        path.parent if path else Path(),
+        Section(content | ({} if has_field else {"sensors": []}), KEYS),
+    )
+    with located(path if is_yaml else None):
+        field = read_sensors(top, folder, {})
+    with located(path):
+        return _scenario(top, folder, field, None, None, None, None), has_field
+
+
+def _read(source: FileName | None) -> tuple[Path | None, bool, dict[str, Any]]:
+    """Its path, whether that is a scenario rather than a sensor file, and its content as a scenario."""
+    path = None if source is None else find_file(source, "scenarios")
+    if path is None or path.suffix.lower() not in (".yaml", ".yml"):
+        return path, False, {"sensors": [] if path is None else path.name}
+    with located(path):
+        content = read_yaml(path)
+        check_version(content, VERSION)
+        Section(content, KEYS)
+    return path, True, content
 
 
 def override_fleet(scenario: Scenario, uavs: int | None, airframe: FileName | Airframe | None) -> Scenario:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from uav_mission_planner.formats.parsing.dataclass_json import load_record, save_record
-from uav_mission_planner.model.scenario import Position, Sensor
+from uav_mission_planner.model.scenario import Origin, Position, Sensor
 from uav_mission_planner.model.zone import Zone
 
 VERSION = 2
@@ -48,6 +48,7 @@ class SavedState:
     histories: tuple[History, ...] = ()
     last_edition: int = 0
     keep_out: tuple[Zone, ...] = ()
+    origin: Origin | None = None  # that those are measured from
     follower_run: str = ""
     elapsed_s: float = 0.0  # of this mission
     saved_at_s: float | None = None  # in ROS time

@@ -22,6 +22,7 @@ from uav_mission_planner.search.replan.situation import Replanned
 HIGHEST_M = 20_000.0
 OVERTAKING_S = 10.0  # a report that is older still has a clock that was set back
 NEAR_HOME_M = 100.0  # a UAV whose first fix is this near to its home is taken to stand on the ground
+BETWEEN_MISSIONS_S = 600.0
 AT_REST: Place = (0.0, 0.0, 0.0)
 
 
@@ -43,13 +44,16 @@ class FleetState:
     def restore(self, saved: SavedState, age_s: float) -> None:
         for name in self.uavs.keys() & saved.withdrawn:
             self.uavs[name].is_withdrawn = True
-        for each in (*saved.away, *saved.grounded):
-            if each.name in self.uavs:
-                self.uavs[each.name].restore(each, each in saved.away, age_s)
+        # Between missions the vehicles may be switched off, recharged and carried elsewhere.
+        grounded = saved.grounded if saved.elapsed_s or age_s < BETWEEN_MISSIONS_S else ()
+        for each in (each for each in (*saved.away, *grounded) if each.name in self.uavs):
+            self.uavs[each.name].restore(each, each in saved.away, age_s)
+            if saved.elapsed_s:
+                self.uavs[each.name].on(UavEvent.SHOULD_REPORT, 0.0)
 
     def added_to(self, state: SavedState) -> SavedState:
-        known = {name: uav for name, uav in self.uavs.items() if uav.state is not UavState.UNHEARD}
-        away = [name for name, uav in known.items() if uav.is_aloft or uav.state is UavState.AWAITED]
+        known = {name: uav for name, uav in self.uavs.items() if uav.pad or uav.is_away}
+        away = [name for name, uav in known.items() if uav.is_away]
         return replace(
             state,
             withdrawn=tuple(name for name, uav in self.uavs.items() if uav.is_withdrawn),
@@ -63,6 +67,8 @@ class FleetState:
         if (uav := self._addressee(name, "odometry", stamp_s)) is not None:
             self._scenario.check_near_base("the position", Position(*place_m[:2]))
             check_number("z", place_m[2], -HIGHEST_M, HIGHEST_M)
+            if uav.state is UavState.PARKED and place_m[2] < PAD_RADIUS_M:
+                uav.locator.doubt_guess(place_m)
             uav.hear_place(uav.locator.by_odometry(place_m, now_s), velocity_mps, now_s)
             if _is_parked_at_zero(uav):
                 self._part_own_frames(now_s)
@@ -75,7 +81,8 @@ class FleetState:
             raise InputError("a fix cannot be placed: add origin: {lat, lon} to the scenario")
         place = to_local(scenario.origin, lat, lon)
         scenario.check_near_base("the fix", place)
-        check_number("the altitude", alt_m, -HIGHEST_M, HIGHEST_M)
+        if not (math.isnan(alt_m) and uav.locator.odometry_m):  # which then gives the height
+            check_number("the altitude", alt_m, -HIGHEST_M, HIGHEST_M)
         home = uav.progress.model.home
         is_home = math.hypot(place.x - home.x, place.y - home.y) < NEAR_HOME_M
         ground_guess_m = alt_m if is_home or not scenario.origin.alt_m else scenario.origin.alt_m
@@ -116,6 +123,15 @@ class FleetState:
     @property
     def is_aloft(self) -> bool:
         return any(uav.is_aloft and uav.state in HEARD for uav in self.uavs.values())
+
+    @property
+    def has_fixes(self) -> bool:
+        return any(uav.locator.has_fixes for uav in self.uavs.values())
+
+    @property
+    def is_away(self) -> bool:
+        """Whether any was in the air when it was last heard."""
+        return any(uav.is_away for uav in self.uavs.values())
 
     def awaited(self, now_s: float) -> list[str]:
         return [name for name, uav in self.uavs.items() if uav.is_awaited(now_s)]

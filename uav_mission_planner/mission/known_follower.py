@@ -5,6 +5,7 @@ import math
 from uav_mission_planner.fleet.fleet_report import FleetReport
 
 FRESH_S = 2.0
+ECHO_S = 20.0  # for which its reports of an earlier plan may still arrive
 
 
 class KnownFollower:
@@ -19,6 +20,17 @@ class KnownFollower:
     @property
     def is_started(self) -> bool:
         return self._last is not None and self._last.is_started
+
+    def may_be_there(self, now_s: float) -> bool:
+        """The one that a state file names has had its time to report."""
+        return self._last is not None or bool(self.run and now_s < ECHO_S)
+
+    @property
+    def has_real_vehicles(self) -> bool:
+        return self._last is not None and not self._last.is_simulated
+
+    def is_stopped(self, now_s: float) -> bool:
+        return now_s < self._heard_s + FRESH_S and not self.is_started
 
     def hear(self, report: FleetReport, now_s: float) -> bool:
         """Returns False for one that a newer has overtaken."""

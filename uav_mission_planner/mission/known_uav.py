@@ -41,7 +41,8 @@ class KnownUav:
         self.progress = RouteProgress(UavPlan(name=name), model, is_left_out=False)
         self._velocity_mps: Place = (0.0, 0.0, 0.0)
         self._heard_s = self._landed_s = self._first_heard_s = self._estimated_s = -math.inf
-        self._heard_before_s: float | None = None  # by the planner that ran before, if not since
+        # Unless it has been heard since the planner before heard it: whether it was in the air, and when.
+        self._before: tuple[bool, float] | None = None
         self._peak_m = 0.0  # since it last began to climb
         self._planned_from: UavState | None = None  # its state when its plan went out
         self._planned_pad: Position | None = None
@@ -55,27 +56,40 @@ class KnownUav:
 
     def restore(self, saved: SavedUav, was_away: bool, age_s: float) -> None:
         """At the time 0."""
-        self.on(UavEvent.WAS_AWAY if was_away else UavEvent.SHOULD_REPORT, 0.0)
+        if was_away:
+            self.on(UavEvent.WAS_AWAY, 0.0)
         self.pad, self.spent_j = saved.pad, saved.spent_j
         self.locator = Locator(saved.odometry_origin, saved.ground_alt_m)
         self.estimate.charge = saved.charge
-        self._heard_before_s = -age_s
+        self._before = (was_away, -age_s)
 
     def saved(self, name: str) -> SavedUav:
-        charge = self.estimate.charge if self.reported_charge is None else self.reported_charge
+        # On the ground a battery may be swapped at any time, so one that is reported is best heard anew.
+        charge = (
+            self.estimate.charge
+            if self.reported_charge is None
+            else self.reported_charge
+            if self.is_aloft
+            else None
+        )
         locator = self.locator
         return SavedUav(name, self.pad, charge, self.spent_j, locator.odometry_origin, locator.ground_alt_m)
 
     def vouch_for(self, now_s: float) -> None:
         """The operator says that a silent UAV is back on its pad, with a full battery."""
         self.on(UavEvent.IS_VOUCHED_FOR, now_s)
-        self.place_m = self.reported_charge = self._heard_before_s = None
+        self.place_m = self.reported_charge = self._before = None
         self.estimate = ChargeEstimate(1.0)
 
     @property
     def is_aloft(self) -> bool:
         """When last heard."""
         return self.place_m is not None and self.place_m[2] > 0
+
+    @property
+    def is_away(self) -> bool:
+        """The same, or when the planner that ran before last heard it."""
+        return self.is_aloft or (self.place_m is None and self._before is not None and self._before[0])
 
     @property
     def absence(self) -> str:
@@ -92,8 +106,8 @@ class KnownUav:
 
     def hear_place(self, place_m: Place, velocity_mps: Place, now_s: float) -> None:
         (x, y, z), was_aloft, is_first = place_m, self.is_aloft, self.place_m is None
-        is_sure = self.has_follower or math.hypot(*velocity_mps[:2]) > MOVING_MPS
-        drift_m = min(DRIFT_M, self.progress.model.altitude_m / 2) - (GROUND_M if was_aloft else 0.0)
+        is_sure = self.has_follower or math.hypot(*velocity_mps) > MOVING_MPS
+        drift_m = self._drift_m - (GROUND_M if was_aloft else 0.0)
         is_aloft = z >= GROUND_M and (is_sure or z >= drift_m)
         is_surprise = is_first and self.state in (UavState.UNHEARD, UavState.EXPECTED)
         self.place_m, self._velocity_mps, self._heard_s = (x, y, z if is_aloft else 0.0), velocity_mps, now_s
@@ -104,7 +118,7 @@ class KnownUav:
             if not was_aloft:
                 self._take_off(is_surprise, now_s)
             self.on(UavEvent.DESCENDS if self._is_coming_down(place_m) else UavEvent.FLIES, now_s)
-        self._heard_before_s = None
+        self._before = None
         if self.reported_charge is None:
             self.estimate.see(now_s, self.place_m[2], velocity_mps, self.progress.model)
 
@@ -171,11 +185,15 @@ class KnownUav:
             return "has landed with sensors left"
         return "has too little charge to finish its route" if self._is_short(collected, now_s) else ""
 
+    @property
+    def _drift_m(self) -> float:
+        return min(DRIFT_M, self.progress.model.altitude_m / 2)
+
     def _stand(self, was_aloft: bool, now_s: float) -> None:
         assert self.place_m is not None
         if self.pad is None or math.dist(self.place_m[:2], (self.pad.x, self.pad.y)) > PAD_NOISE_M:
             self.pad = Position(*self.place_m[:2])
-        if was_aloft:
+        if was_aloft and (self.has_follower or self._peak_m >= self._drift_m):  # and not just a hop
             # A plan that was made during the descent begins after it.
             self.progress.landings += self._planned_from is not UavState.LANDING
             self._landed_s = now_s
@@ -188,8 +206,8 @@ class KnownUav:
             self._planned_from = UavState.UNHEARD
         if now_s - self._estimated_s < REPORT_DELAY_S:
             return
-        if self._heard_before_s is not None:
-            self.estimate.resume(self._heard_before_s, progress.model.altitude_m)
+        if self._before is not None:
+            self.estimate.resume(self._before[1], progress.model.altitude_m)
         elif progress.has_sortie:
             self.estimate.charge = charge_at_start(progress.route, progress.landings, progress.model)
         elif is_surprise:

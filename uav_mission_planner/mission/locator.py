@@ -3,7 +3,7 @@
 import math
 
 from uav_mission_planner.model.scenario import Position
-from uav_mission_planner.model.start import Place
+from uav_mission_planner.model.start import PAD_RADIUS_M, Place
 
 FRESH_S = 2.0  # for which odometry gives the height and the velocity between fixes
 
@@ -20,6 +20,15 @@ class Locator:
     def has_fixes(self) -> bool:
         return self.ground_alt_m is not None
 
+    def doubt_guess(self, parked_m: Place) -> None:
+        """A parked vehicle that leaps away from (0, 0) had no place yet, rather than a frame of its own."""
+        if (
+            self.odometry_m
+            and not self.has_fixes
+            and math.dist(parked_m[:2], self.odometry_m[:2]) > PAD_RADIUS_M
+        ):
+            self.odometry_origin = None
+
     def by_odometry(self, place_m: Place, now_s: float) -> Place:
         self.odometry_m, self._odometry_s = place_m, now_s
         x, y, z = place_m
@@ -31,8 +40,8 @@ class Locator:
     def by_fix(self, fix: Position, alt_m: float, ground_guess_m: float, now_s: float) -> Place | None:
         """None if the next odometry will tell more. Heights count from the ground, as datums differ."""
         self._unmatched_fix = fix
-        if self.odometry_m is not None and now_s - self._odometry_s < FRESH_S:
-            self.ground_alt_m = alt_m - self.odometry_m[2]
+        if self.odometry_m is not None and (math.isnan(alt_m) or now_s - self._odometry_s < FRESH_S):
+            self.ground_alt_m = self.ground_alt_m or 0.0 if math.isnan(alt_m) else alt_m - self.odometry_m[2]
             return None
         self.ground_alt_m = ground_guess_m if self.ground_alt_m is None else self.ground_alt_m
         return fix.x, fix.y, alt_m - self.ground_alt_m

@@ -9,8 +9,8 @@ from uav_mission_planner.fleet.fleet_report import FleetReport
 from uav_mission_planner.fleet.service_calls import Answer
 from uav_mission_planner.formats.state_file import SavedState
 from uav_mission_planner.mission.fleet_state import FleetState
-from uav_mission_planner.mission.known_follower import KnownFollower
-from uav_mission_planner.mission.latched_briefing import LatchedBriefing, Standing
+from uav_mission_planner.mission.known_follower import ECHO_S, KnownFollower
+from uav_mission_planner.mission.latched_briefing import LatchedBriefing, Standing, stopgap
 from uav_mission_planner.mission.limits import Limits
 from uav_mission_planner.mission.mission_state import MISSION_TRANSITIONS, MissionEvent, MissionState
 from uav_mission_planner.mission.mission_time import MissionTime
@@ -28,7 +28,6 @@ from uav_mission_planner.model.zone import Ring
 from uav_mission_planner.search.replan.situation import Situation
 from uav_mission_planner.views.table import counted, plan_summary
 
-ECHO_S = 20.0  # for which a follower's reports of an earlier plan may still arrive
 FRESH_PLAN_S = 3.0  # for which a plan will do for a follower that has just started
 SAVE_PERIOD_S = 10.0  # in flight, for the charges
 
@@ -47,7 +46,10 @@ class Mission:
         self.time, self.fleet = MissionTime(run), FleetState(scenario)
         self.field, saved = SensorField(saved, run, settings), saved or SavedState()
         self.fleet.restore(saved, max(0.0, now_s - (saved.saved_at_s or now_s)))
-        self._zones, self._follower = ZonesInForce(saved.keep_out, run), KnownFollower(saved.follower_run)
+        self._zones, self._follower = (
+            ZonesInForce(saved.keep_out, saved.origin, run),
+            KnownFollower(saved.follower_run),
+        )
         self._searches, self._triggers = Searches(), ReplanTriggers(self.field, self.fleet)
         self._limits, self._briefing = Limits(self.fleet, saved.elapsed_s), LatchedBriefing()
         self.rules = self._zones.added_to(scenario)
@@ -64,6 +66,16 @@ class Mission:
         """Returns the steady time, in which `fleet` and `field` take their reports."""
         self._now_s = self.time.tell(now_s)
         return self._now_s
+
+    def check(self, scenario: Scenario) -> None:
+        """Raise for one that must not be configured now."""
+        old, new = self._scenario.origin, scenario.origin
+        is_on_earth = self._follower.has_real_vehicles or self.fleet.has_fixes
+        if old and new and old != new and is_on_earth and self.fleet.is_aloft:
+            raise InputError(
+                "the origin cannot change while UAVs are in the air, as their pads would move with it; "
+                f"give the scenario origin: {{lat: {old.lat}, lon: {old.lon}, alt_m: {old.alt_m}}}"
+            )
 
     def configure(self, scenario: Scenario, settings: MissionSettings) -> None:
         """The scenario's field is taken if it is news. The same again leaves one that came by topic."""
@@ -95,7 +107,7 @@ class Mission:
 
     def reset(self) -> str:
         answer = f"forgot {counted(len(self.field.collected), 'collected sensor')}"
-        self.field.reset()
+        self.field.reset(self._follower.may_be_there(self._now_s))
         self._limits.begin_afresh()
         return answer
 
@@ -149,10 +161,13 @@ class Mission:
         for uav in self.fleet.uavs.values():
             uav.watch(self._now_s, flown_s, self.settings.silence_s)
         is_flying = self._limits.count(flown_s)
-        if not is_flying and self._limits.elapsed_s and all(each.id in unserved for each in self.field.due):
-            self._limits.begin_afresh()
+        if self._limits.elapsed_s and not self.fleet.is_away:
+            is_done = not is_flying and all(each.id in unserved for each in self.field.due)
+            if is_done or self._follower.is_stopped(self._now_s):
+                self._limits.begin_afresh()
         self.field.take_turns(unserved)
         self._bind_zones()
+        self._send_stopgap_if_due()
         if self.settings.auto_replan and not self._obstacle():
             self._search_if_due()
         if self._searches.open:
@@ -166,6 +181,7 @@ class Mission:
         return replace(
             self.fleet.added_to(self.field.saved()),
             keep_out=self._zones.keep_out,
+            origin=self._zones.origin,
             follower_run=self._follower.run,
             elapsed_s=self._limits.elapsed_s,
             saved_at_s=self.time.told_s,
@@ -204,6 +220,13 @@ class Mission:
             briefing := self._briefing.amend(self._standing(self.published, follower_run))
         ):
             self._outbox.append(Amendment(self.published.stamp_ns, briefing))
+
+    def _send_stopgap_if_due(self) -> None:
+        is_needed = self.error or self.fleet.is_away
+        if self._briefing.is_empty and is_needed and self._follower.run and not self.hold_back:
+            briefing = stopgap(self.rules, self.airspace, self.fleet, self.field.round)
+            standing = Standing("the planner has restarted, and has no plan yet", True, self._follower.run)
+            self._outbox.append(Amendment(self.time.new_stamp_ns(), self._briefing.renew(briefing, standing)))
 
     def _standing(self, published: Publication, follower_run: str) -> Standing:
         may_get_uavs = published.unserved and (published.result.left_out or self.fleet.absences)
@@ -246,13 +269,14 @@ class Mission:
 
     def _choose_again(self) -> None:
         """A front holds only for the state that it started from."""
-        if self.published is not None and not self.is_outdated:
+        has_failed = self.state in (MissionState.FAILED, MissionState.CRASHED)
+        if self.published is not None and not self.is_outdated and not has_failed:
             self._take_snapshot()
             outcome = self.published.outcome
             if not self.present(outcome.search.scenario).differs_from(self.published.result.situation):
                 self._publish(outcome)
                 return
-        is_wanted = self.state is MissionState.FAILED or (self.published is not None and not self.is_outdated)
+        is_wanted = has_failed or (self.published is not None and not self.is_outdated)
         if is_wanted and not self._searches.open and not self._obstacle():
             self._search()
 
@@ -271,7 +295,9 @@ class Mission:
         )
         self.error, self._published_s = "", self._now_s
         self.fleet.follow(choice.plan, outcome.result)
-        self.field.trust(outcome.search.editions, self._now_s + (ECHO_S if self._follower.run else 0.0))
+        self.field.trust(
+            outcome.search.editions, self._now_s + ECHO_S * self._follower.may_be_there(self._now_s)
+        )
         self._bind_zones()
         self._on(MissionEvent.PLAN_GOES_OUT)
         standing = self._standing(published, self._follower.run)

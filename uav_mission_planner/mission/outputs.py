@@ -14,7 +14,7 @@ class NewPlan(NamedTuple):
 
 
 class Amendment(NamedTuple):
-    """The last plan's briefing, changed."""
+    """A briefing without new trajectories."""
 
     stamp_ns: int
     briefing: Briefing

@@ -63,7 +63,7 @@ class ReplanTriggers:
     def _inputs(self, rules: Scenario) -> tuple[object, ...]:
         """All that starts a search when it changes; the field first."""
         field = self._field
-        return field.revision, field.round, rules, set(self._fleet.absences), field.settings.search_options
+        return field.revision, rules, set(self._fleet.absences), field.settings.search_options
 
     def _has_new_demands(self) -> bool:
         field = self._field

@@ -12,6 +12,7 @@ from uav_mission_planner.mission.settings import MissionSettings
 from uav_mission_planner.model.errors import InputError
 from uav_mission_planner.model.scenario import Scenario, Sensor, check_sensor_count
 
+ELSEWHERE_M = 20.0  # further than any receiver errs
 SAME_STOP_M = 1.0  # a hold this near to a sensor serves it, whatever `moved_m` says
 
 
@@ -45,21 +46,28 @@ class SensorField:
 
     def receive(self, sensors: Sequence[Sensor], scenario: Scenario) -> None:
         """Other ids or places replace the clicked sensors too. Noise and demands leave them be."""
-        known = self.sensors
-        is_other = not self.is_known or sorted(sensor.id for sensor in sensors) != sorted(
-            known.keys() - self._clicked
-        )
-        news = sensors if is_other else [sensor for sensor in sensors if self._is_news(sensor)]
+        known, names = self.sensors, sorted(sensor.id for sensor in sensors)
+        has_other_ids = not self.is_known or names != sorted(known.keys() - self._clicked)
+        news = sensors if has_other_ids else [sensor for sensor in sensors if self._is_news(sensor)]
         replace(scenario, sensors=news)  # raises before anything has changed
-        is_other = is_other or any(
-            _gap_m(sensor, known[sensor.id]) > self.settings.moved_m for sensor in news
-        )
-        had_field, last_edition = bool(known), self._last_edition
-        if is_other:
+        gaps_m = [_gap_m(sensor, known[sensor.id]) if sensor.id in known else math.inf for sensor in news]
+        last_edition = self._last_edition
+        if has_other_ids or max(gaps_m, default=0.0) > self.settings.moved_m:
             self._take_members(sensors)
-        for sensor in news:
-            self._update(sensor)
-        if is_other and had_field and all(self.editions[name] > last_edition for name in self.sensors):
+        moved = [sensor.id for sensor in news if self._update(sensor)]
+        if 2 * sum(gap_m > max(self.settings.moved_m, ELSEWHERE_M) for gap_m in gaps_m) >= max(
+            len(sensors), 1
+        ):
+            # It is another field that has the same ids, so nothing waits its turn.
+            self.sensors.update(self._due_again)
+            moved, self._visits = (
+                [*moved, *self._due_again],
+                Counter(dict.fromkeys(self.collected - self._due_again.keys(), 1)),
+            )
+        if moved:
+            self._reopen(moved)
+        is_renewed = self._last_edition > last_edition
+        if known and is_renewed and all(self.editions[name] > last_edition for name in self.sensors):
             self._begin_round()  # nothing that a follower remembers holds for this field
 
     def add_clicked(self, x: float, y: float, demand_mbit: float, scenario: Scenario) -> None:
@@ -102,10 +110,13 @@ class SensorField:
             }
             self.changes += 1
 
-    def reset(self) -> None:
+    def reset(self, may_echo: bool) -> None:
+        """`may_echo` says that a follower may yet repeat what it had collected."""
         self._begin_round()
         self.sensors.update(self._due_again)
-        self._reopen(sorted(self.collected))
+        forgotten = self.collected
+        self._reopen(forgotten)
+        self._doubted_until_s.update({} if may_echo else dict.fromkeys(forgotten, -math.inf))
         self._visits, self.uploaded_mbit = Counter(), {}
 
     def has_new_demands(self, frozen: Set[str]) -> bool:
@@ -219,7 +230,8 @@ class SensorField:
             self._renew(names - known.keys() if self.is_known else ())
         self._clicked, self.is_known = set(), True
 
-    def _update(self, reported: Sensor) -> None:
+    def _update(self, reported: Sensor) -> bool:
+        """Returns whether it has to be reopened, which is far quicker for many at once."""
         name, planned, settings = reported.id, self.sensors[reported.id], self.settings
         gap_m = _gap_m(reported, planned)
         has_moved, change_mbit = gap_m > settings.moved_m, abs(reported.demand_mbit - planned.demand_mbit)
@@ -230,18 +242,18 @@ class SensorField:
             if has_moved or (is_filled and change_mbit > settings.revisit_mbit):
                 self._due_again[name] = reported if has_moved else replace(reported, x=planned.x, y=planned.y)
             self.changes += known != self._due_again.get(name)
-            return
+            return False
         self._reported_mbit.pop(name, None)
         if has_moved and gap_m > SAME_STOP_M:
             self.sensors[name] = reported
-            self._reopen([name])
-            return
+            return True
         if has_moved:
             self.sensors[name] = replace(planned, x=reported.x, y=reported.y)
             self._renew(())
         if change_mbit:
             self._reported_mbit[name] = reported.demand_mbit
             self.changes += change_mbit > settings.revisit_mbit
+        return False
 
     def _note_collected(self, name: str) -> None:
         if name not in self.collected:

@@ -17,11 +17,14 @@ def state_word(mission: Mission) -> str:
 def unserved(mission: Mission) -> dict[str, str]:
     """The sensors that no plan in force will serve, and why."""
     published = mission.published
-    if mission.error and (published is None or mission.is_outdated):
+    is_in_force = published is not None and not mission.is_outdated
+    listed = published.plan.unserved if published and (is_in_force or not mission.error) else ()
+    reasons = {each.id: each.reason for each in listed if each.id not in mission.field.collected}
+    if mission.error:
+        planned = {sensor.id for sensor in published.search.sensors} if published and is_in_force else set()
         names = [*(sensor.id for sensor in mission.field.due), *sorted(mission.field.waiting)]
-        return dict.fromkeys(names, f"no plan can be made: {mission.error}")
-    listed = published.plan.unserved if published else ()
-    return {each.id: each.reason for each in listed if each.id not in mission.field.collected}
+        reasons |= {name: f"no plan can be made: {mission.error}" for name in names if name not in planned}
+    return reasons
 
 
 def warning(mission: Mission, reasons: Mapping[str, str]) -> str:

@@ -9,7 +9,7 @@ import shapely
 from uav_mission_planner.airspace.region import field_box, zones_around
 from uav_mission_planner.fleet.briefing import Airspace
 from uav_mission_planner.model.errors import InputError
-from uav_mission_planner.model.scenario import Position, Scenario, Sensor
+from uav_mission_planner.model.scenario import Origin, Position, Scenario, Sensor
 from uav_mission_planner.model.zone import Ring, Zone
 
 MOST_KEEP_OUTS = 256
@@ -18,8 +18,8 @@ GROWTH_M = 500.0  # so that a field that creeps does not have its zones cut agai
 
 
 class ZonesInForce:
-    def __init__(self, keep_out: Sequence[Zone], run: str) -> None:
-        self.keep_out = tuple(keep_out)
+    def __init__(self, keep_out: Sequence[Zone], origin: Origin | None, run: str) -> None:
+        self.keep_out, self.origin = tuple(keep_out), origin
         self.airspace = Airspace(planner_run=run)
         self._covered: shapely.Geometry | None = None  # it only grows, as UAVs may be anywhere in it
 
@@ -38,6 +38,12 @@ class ZonesInForce:
         return True
 
     def added_to(self, scenario: Scenario) -> Scenario:
+        """Under another origin, they stay at their places on Earth."""
+        if scenario.origin != self.origin:
+            self.keep_out = tuple(
+                Airspace(origin=self.origin, no_fly=self.keep_out).applied_to(scenario).no_fly
+            )
+            self.origin = scenario.origin or self.origin
         return replace(scenario, sensors=(), no_fly=(*scenario.no_fly, *self.keep_out))
 
     def update(self, rules: Scenario, sensors: Iterable[Sensor], uavs: Sequence[Position]) -> bool:

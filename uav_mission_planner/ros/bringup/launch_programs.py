@@ -14,7 +14,7 @@ from typing import Any
 import yaml
 
 from uav_mission_planner.formats.bundled import config_folder
-from uav_mission_planner.formats.scenario_file import load_scenario
+from uav_mission_planner.formats.scenario_file import load_node_scenario, override_fleet
 from uav_mission_planner.model.errors import check_positive
 from uav_mission_planner.model.scenario import Scenario
 from uav_mission_planner.px4.sitl import Instance, required_origin, sitl_instances
@@ -66,11 +66,8 @@ def px4_nodes(values: LaunchValues) -> list[LaunchedNode | Instance]:
 
 def _planner_nodes(values: LaunchValues) -> tuple[Scenario, list[LaunchedNode]]:
     parameters = values.parameters(PLANNER)
-    scenario = load_scenario(
-        parameters.get("scenario") or None,
-        uavs=parameters.get("num_uavs"),
-        airframe=parameters.get("airframe") or None,
-    )
+    as_read, _ = load_node_scenario(parameters.get("scenario") or None)
+    scenario = override_fleet(as_read, parameters.get("num_uavs"), parameters.get("airframe") or None)
     nodes = [LaunchedNode(PACKAGE, PLANNER, parameters)]
     if values["rviz"]:
         frame_id = parameters.get("frame_id", "map")

@@ -34,8 +34,8 @@ class FleetInputs:
         self._node, self._inboxes, self._mission, self._event = node, inboxes, mission, event
         self._names: set[str] = set()
 
-    def listen(self) -> None:
-        """To the UAVs that are new in the fleet."""
+    def listen(self) -> list[str]:
+        """To the UAVs that are new in the fleet. Returns the inputs of those that have left it."""
         for name in (name for name in self._mission.fleet.uavs if name not in self._names):
             self._names.add(name)
             for kind, topic, hear in (
@@ -47,6 +47,8 @@ class FleetInputs:
                 deliver = partial(self._deliver, name, topic, hear)
                 self._inboxes.open(kind, f"{name}/{topic}", deliver, newest_only=kind is not TimeReference)
             self._node.create_service(SetBool, f"{name}/set_available", partial(self._on_set_available, name))
+        gone = self._names - self._mission.fleet.uavs.keys()
+        return [f"{name}/{topic}" for name in gone for topic in ("odometry", "fix", "battery", "progress")]
 
     def _deliver(self, name: str, topic: str, hear: Callable[[str, Any, float], None], message: Any) -> None:
         with self._event(f"{name}/{topic}") as now_s:

@@ -79,7 +79,7 @@ class PlanPublishers:
         self._front.publish(front_message(plan))
 
     def publish_briefing(self, briefing: Briefing, stamp: Time) -> None:
-        message = record_message(replace(briefing, uavs=self._laid_out), stamp)
+        message = record_message(replace(briefing, uavs=self._laid_out or briefing.uavs), stamp)
         for publisher in self._briefings:
             publisher.publish(message)
 

@@ -42,6 +42,7 @@ from uav_mission_planner.ros.rviz.marker_publishers import MarkerPublishers
 from uav_mission_planner.views.table import plan_summary
 
 STEP_S = 0.1
+DRAWING = "the field and the scenario"  # which may not go together
 
 
 class MissionPlanner(Node):
@@ -57,6 +58,7 @@ class MissionPlanner(Node):
             secrets.token_hex(8),
             ros_time_s(self),
         )
+        settings.check_scenario = mission.check
         self._outputs, self._markers = PlanPublishers(self), MarkerPublishers(self, mission.rules)
         self._worker = SearchWorker(self, mission.present, self._on_outcome)
         inboxes = Inboxes(self)
@@ -67,8 +69,10 @@ class MissionPlanner(Node):
         self.create_subscription(ParameterEvent, fleet_topics.REPORT, self._on_report, 10)
         self._fleet = FleetInputs(self, inboxes, mission, self._report_of)
         serve_later(self, "~/replan", self._on_replan)
-        self.create_service(Trigger, "~/reset", partial(self._on_trigger, mission.reset))
-        self.create_service(Trigger, "~/clear_keep_out", partial(self._on_trigger, mission.clear_keep_out))
+        self.create_service(Trigger, "~/reset", partial(self._on_trigger, "collected", mission.reset))
+        self.create_service(
+            Trigger, "~/clear_keep_out", partial(self._on_trigger, "keep_out", mission.clear_keep_out)
+        )
         every(self, STEP_S, self._step)
         self._on_settings()
 
@@ -91,7 +95,7 @@ class MissionPlanner(Node):
         with self._input("field"):
             self._mission.hold_back = settings.hold_back
             self._mission.configure(settings.scenario, settings.for_mission)
-        self._fleet.listen()
+        self._diagnostics.clear(*self._fleet.listen())
 
     def _on_cloud(self, cloud: PointCloud2) -> None:
         with self._input("sensor_nodes"):
@@ -120,8 +124,8 @@ class MissionPlanner(Node):
         with self._input("replan"):
             self._mission.replan(caller)
 
-    def _on_trigger(self, act: Callable[[], str], *_: object) -> Trigger.Response:
-        with self._input("services"):
+    def _on_trigger(self, source: str, act: Callable[[], str], *_: object) -> Trigger.Response:
+        with self._input(source):
             message = act()
         return Trigger.Response(success=True, message=message)
 
@@ -140,7 +144,7 @@ class MissionPlanner(Node):
         for output in outputs:
             match output:
                 case Search():
-                    diagnostics.clear("parameters", "clicked_point", "keep_out", "collected")
+                    diagnostics.clear("parameters", "clicked_point", "collected")
                     self._worker.start(output)
                 case Cancellation(search):
                     self._worker.cancel(search)
@@ -156,7 +160,7 @@ class MissionPlanner(Node):
                     self._store.save(mission.saved)
                 case Remark(text):
                     self.get_logger().info(text)
-        with diagnostics.reporting("the field and the scenario"):  # which may not go together
+        with diagnostics.reporting(DRAWING):
             self._markers.refresh(mission, self._header())
         diagnostics.update_if_changed(**self._status())
 
@@ -164,7 +168,8 @@ class MissionPlanner(Node):
         published, plan = new.publication, new.publication.plan
         header = Header(stamp=stamp_message(published.stamp_ns), frame_id=self._settings["frame_id"])
         self._outputs.publish(plan, published.result.fleet, new.briefing, header)
-        self._markers.show_plan(self._mission, header)
+        with self._diagnostics.reporting(DRAWING):
+            self._markers.show_plan(self._mission, header)
         self._diagnostics.update(
             header.stamp,
             **self._status(),
@@ -184,6 +189,7 @@ class MissionPlanner(Node):
         return {
             "state": status.state_word(mission),
             "collected": len(mission.field.collected),
+            "due_again": len(mission.field.waiting),
             "absent": " ".join(mission.fleet.absences),
             "unserved": " ".join(unserved),
         }

@@ -8,7 +8,7 @@ from rcl_interfaces.msg import SetParametersResult
 from rclpy.node import Node
 from rclpy.parameter import Parameter
 
-from uav_mission_planner.formats.scenario_file import load_scenario, override_fleet
+from uav_mission_planner.formats.scenario_file import load_node_scenario, override_fleet
 from uav_mission_planner.mission.settings import MissionSettings
 from uav_mission_planner.model.choice import DEFAULT_TIME_WEIGHT
 from uav_mission_planner.model.errors import InputError
@@ -66,7 +66,9 @@ class PlannerSettings:
     def __init__(self, node: Node, diagnostics: Diagnostics, on_change: Callable[[], None]) -> None:
         self._node, self._diagnostics, self._on_change = node, diagnostics, on_change
         self._given: dict[str, Any] = {}
-        self._as_read = self.scenario = load_scenario(None)
+        self._as_read = load_node_scenario(None)
+        self.scenario = self._as_read[0]
+        self.check_scenario: Callable[[Scenario], None] = lambda _: None  # it may raise InputError
         self._is_mirroring = False
         # Planning on a default in place of a refused value could send UAVs where they must not go.
         self.refused_at_start: dict[str, str] = {}
@@ -78,7 +80,7 @@ class PlannerSettings:
                 diagnostics.fail(f"parameter {name}", error)
         for name, setting in SETTINGS.items():
             setting.declare(node, self[name])
-        self._proposal: tuple[dict[str, Any], Scenario, Scenario] | None = None
+        self._proposal: tuple[dict[str, Any], tuple[Scenario, bool], Scenario] | None = None
         self._refusal = ""
         node.add_pre_set_parameters_callback(self._check)
         node.add_on_set_parameters_callback(self._decide)
@@ -91,7 +93,7 @@ class PlannerSettings:
 
     @property
     def for_mission(self) -> MissionSettings:
-        return _for_mission(self._given)
+        return _for_mission(self._given | ({} if self._as_read[1] else {"scenario": ""}))
 
     @property
     def hold_back(self) -> str:
@@ -99,14 +101,15 @@ class PlannerSettings:
         causes = (f"set the parameter {name} first: {cause}" for name, cause in self.refused_at_start.items())
         return next(causes, "")
 
-    def _checked(self, changes: dict[str, Any]) -> tuple[dict[str, Any], Scenario, Scenario]:
+    def _checked(self, changes: dict[str, Any]) -> tuple[dict[str, Any], tuple[Scenario, bool], Scenario]:
         given = self._given | {name: SETTINGS[name].checked(value) for name, value in changes.items()}
         _for_mission(given)  # raises for values that do not go together
         if not changes.keys() & {"scenario", "num_uavs", "airframe"}:
             return given, self._as_read, self.scenario
-        as_read = load_scenario(given["scenario"] or None) if "scenario" in changes else self._as_read
-        scenario = override_fleet(as_read, given.get("num_uavs"), given.get("airframe") or None)
+        as_read = load_node_scenario(given["scenario"] or None) if "scenario" in changes else self._as_read
+        scenario = override_fleet(as_read[0], given.get("num_uavs"), given.get("airframe") or None)
         check_topic_names(scenario.fleet)
+        self.check_scenario(scenario)
         return given, as_read, scenario
 
     def _check(self, parameters: list[Parameter]) -> list[Parameter]:
