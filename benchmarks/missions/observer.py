@@ -10,11 +10,13 @@ from benchmarks.missions.flight_rules import Breach, FlightRules
 from benchmarks.missions.sensor_rules import SensorRules
 from benchmarks.missions.setting import Setting
 from benchmarks.missions.troubled_vehicle import TroubledVehicle
+from uav_mission_planner import Plan
 from uav_mission_planner.fleet.service_calls import Answer
 from uav_mission_planner.mission.outputs import NewPlan
 from uav_mission_planner.mission.searches import Search
 
 ABANDONED_S = 30.0
+REPORT_AGE_S = 10.0  # and a halt
 HEARD_S = 10.0  # after which a UAV that reports must count
 LEAST_BELIEVED = 0.25  # of the true charge of a UAV in the air; an estimate errs low across an outage
 
@@ -33,7 +35,10 @@ class Observer:
         self._vehicles = vehicles
         self.flights, self.sensors = FlightRules(setting, vehicles), SensorRules(setting.scenario)
         self.fleet = [uav.name for uav in setting.scenario.fleet]
-        self._both_run_s = 0.0
+        self._both_run_s = self._planned_s = 0.0
+        self._start_s: float | None = None
+        # Waits for a go or for traffic, and a coarse gauge, may each cost time of their own.
+        self.is_as_planned = setting.auto_go and setting.gauge_step == 0 and setting.scenario.ceiling_m > 100
         self.refusal = ""  # of the last start
         self.withdrawn: set[str] = set()
         self.waiting: list[Caller] = []
@@ -54,6 +59,7 @@ class Observer:
     def note_taken(self, caller: Caller) -> None:
         """A command counts from when it is not refused."""
         if caller in self.waiting:
+            self._start_s = self.clock_s if self._start_s is None else self._start_s
             self.flights.note_order(caller.service, caller.only)
 
     def note_death(self, node: str) -> None:
@@ -107,6 +113,7 @@ class Observer:
         self.digest.update(f"{self.clock_s} {publication.plan.completion_time_s}".encode())
         self.require(publication.stamp_ns not in self.stamps_ns, "two plans have one stamp")
         self.stamps_ns.append(publication.stamp_ns)
+        self._check_flying_on(publication.plan)
         self.sensors.note_plan(publication.plan)
         for uav, start in zip(briefing.uavs, publication.result.situation.starts, strict=True):
             heard_s = min(self.flights.commanded_s(uav.name), self.clock_s - self.cut_off_s)
@@ -118,6 +125,17 @@ class Observer:
                     is_fair,
                     f"{uav.name} is planned with {start.charge:.2f} of a battery, not {vehicle.charge:.2f}",
                 )
+
+    def _check_flying_on(self, plan: Plan) -> None:
+        """While a mission goes as planned, the first replan must offer an end that is about as soon."""
+        if self._start_s is None:
+            self._planned_s = plan.completion_time_s
+        elif self.is_as_planned:
+            self.is_as_planned, left_s = False, max(0.0, self._start_s + self._planned_s - self.clock_s)
+            least_s = plan.front[0].completion_time_s
+            self.require(
+                least_s < 1.03 * left_s + REPORT_AGE_S, f"a replan takes {least_s:.0f} s, not {left_s:.0f}"
+            )
 
     def _answer(self, caller: Caller, success: bool, message: str) -> None:
         if caller.service == "replan":

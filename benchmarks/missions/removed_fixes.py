@@ -128,6 +128,15 @@ REMOVED_FIXES = [
         [trouble.return_home, trouble.slow_uav],
     ),
     RemovedFix(
+        "A replan starts holds and swaps again",
+        [
+            (KnownUav, "hold_under_way", _nothing),
+            _around(KnownUav, "start", lambda start, *each: replace(start(*each), swapping_s=0.0)),
+        ],
+        "a replan takes",
+        [trouble.replan],
+    ),
+    RemovedFix(
         "`fleet/start` fails while UAVs take off",
         [_fails_for_any_trouble(Service.START)],
         "start has failed|without a go",

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from benchmarks.missions.flight_rules import Breach
 from benchmarks.missions.setting import draw_setting
-from benchmarks.missions.trouble import TROUBLES, Trouble, withdraw
+from benchmarks.missions.trouble import TROUBLES, Trouble, replan, withdraw
 from benchmarks.missions.world import World
 from uav_mission_planner.fleet.pilot_state import Mode
 from uav_mission_planner.fleet.service_calls import Service
@@ -55,6 +55,7 @@ def fly(seed: int, troubles: Sequence[Trouble] = TROUBLES, is_verbose: bool = Fa
 
 def _strike(trouble: Trouble, world: World) -> None:
     world.log(f"trouble: {trouble.__name__}")
+    world.observer.is_as_planned &= trouble is replan
     trouble(world)
 
 

@@ -19,6 +19,7 @@ class Scripted(World):
         super().__init__(
             Setting(scenario, 500, auto_go, gauge_step, is_feed_live, zeroes_buffers), random.Random(0)
         )
+        self.observer.is_as_planned = False
         self.wait(4)
 
     def _hear(self, output):

@@ -42,8 +42,9 @@ class Flight:
         return round(max(50, 100 - self.armed_s * 50 / 30)) if self.is_armed else 100
 
     def set_fence(self, items):
-        self.keep_in, self.keep_out = [], []
-        while items:
+        """After a circle, each corner starts a polygon with those that follow it."""
+        self.keep_in, self.keep_out, has_circle = [], [], False
+        while items and (items[0].command >= 5003 or len(items) >= 3):
             is_circle = items[0].command >= 5003
             count = 1 if is_circle else int(items[0].first)
             points = [item.place_m[:2] for item in items[:count]]
@@ -51,7 +52,8 @@ class Flight:
                 shapely.Point(points[0]).buffer(items[0].first, 64) if is_circle else shapely.Polygon(points)
             )
             (self.keep_in if items[0].command % 2 else self.keep_out).append(area)
-            items = items[count:]
+            has_circle |= is_circle
+            items = items[1 if has_circle else count :]
 
     def _is_barred(self, x, y, _):
         is_kept_out = any(shapely.contains_xy(area, x, y) for area in self.keep_out)

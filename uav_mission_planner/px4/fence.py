@@ -26,7 +26,10 @@ def fence_areas(plan: Plan | Scenario, origin: Origin) -> Iterator[FenceArea]:
     def outline(ring: shapely.LinearRing, keeps_in: bool) -> FenceArea:
         return FenceArea(keeps_in, [to_degrees(origin, x, y) for x, y in ring.coords[:-1]])
 
-    for zone in (*filter(None, [plan.geofence]), *plan.no_fly):
+    # Circles go last: after one, PX4 takes each later corner for the start of a polygon.
+    for zone in sorted(
+        (*filter(None, [plan.geofence]), *plan.no_fly), key=lambda each: each.circle is not None
+    ):
         keeps_in = zone is plan.geofence
         if zone.circle is not None:
             yield _circle(zone.circle, origin, keeps_in)
