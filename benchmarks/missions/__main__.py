@@ -6,9 +6,7 @@ import time
 from collections import Counter
 from multiprocessing import Pool
 
-from benchmarks.missions.removed_fixes import REMOVED_FIXES
 from benchmarks.missions.run import fly
-from benchmarks.missions.trouble import TROUBLES
 from benchmarks.tables import print_header, print_row
 from uav_mission_planner.search.precompile import load_kernels, load_placing_kernel
 from uav_mission_planner.search.refine.budget import usable_cores
@@ -20,15 +18,12 @@ def main() -> int:
     parser.add_argument("--first", type=int, default=0, help="the first seed")
     parser.add_argument("--jobs", type=int, default=usable_cores())
     parser.add_argument("--replay", type=int, metavar="SEED", help="fly one seed, and print all that happens")
-    parser.add_argument("--without-fixes", action="store_true", help="put each known fault back, and find it")
     options = parser.parse_args()
     load_kernels(True)
     load_placing_kernel()
     if options.replay is not None:
         print(result := fly(options.replay, is_verbose=True))
         return int(bool(result.breach))
-    if options.without_fixes:
-        return _find_faults(range(options.first, options.first + options.count))
     started_s, results = time.perf_counter(), []
     with Pool(options.jobs) as pool:
         for result in pool.imap_unordered(fly, range(options.first, options.first + options.count), 5):
@@ -62,14 +57,6 @@ def main() -> int:
         ]
     )
     return int(breaches > 0)
-
-
-def _find_faults(seeds: range) -> int:
-    print_header("Fault put back", "First seed that fails", "Breach")
-    found = [fix.first_breach(seeds, TROUBLES) for fix in REMOVED_FIXES]
-    for fix, result in zip(REMOVED_FIXES, found, strict=True):
-        print_row([fix.fault, *((result.seed, result.breach[:70]) if result else ("none", ""))])
-    return int(not all(found))
 
 
 if __name__ == "__main__":

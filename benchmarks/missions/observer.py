@@ -16,7 +16,7 @@ from uav_mission_planner.mission.outputs import NewPlan
 from uav_mission_planner.mission.searches import Search
 
 ABANDONED_S = 30.0
-REPORT_AGE_S = 10.0  # and a halt
+REPORT_AGE_S = 6.0  # and a halt
 HEARD_S = 10.0  # after which a UAV that reports must count
 LEAST_BELIEVED = 0.25  # of the true charge of a UAV in the air; an estimate errs low across an outage
 

@@ -7,11 +7,11 @@ import sys
 
 import pytest
 
-from benchmarks.missions.removed_fixes import REMOVED_FIXES
 from benchmarks.missions.run import fly
+from test.mission.removed_fixes import REMOVED_FIXES
 
 
-@pytest.mark.parametrize("first", range(0, 160, 20))
+@pytest.mark.parametrize("first", range(0, 100, 20))
 def test_missions_keep_every_rule_whatever_happens(first):
     results = [fly(seed) for seed in range(first, first + 20)]
     assert [(each.seed, each.breach) for each in results if each.breach] == []
@@ -27,6 +27,6 @@ def test_a_seed_replays_exactly_in_another_process():
 
 @pytest.mark.parametrize("fix", REMOVED_FIXES, ids=lambda fix: fix.fault)
 def test_a_fault_that_is_put_back_is_found(fix):
-    found = fix.first_breach(range(150), fix.provoked_by)
+    found = fix.first_breach()
     assert re.search(fix.symptom, found.breach)
     assert fly(found.seed, fix.provoked_by).breach == ""

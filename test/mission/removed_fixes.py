@@ -21,6 +21,7 @@ from uav_mission_planner.mission.sensor_field import SensorField
 from uav_mission_planner.mission.uav_state import UavState
 
 Patch = tuple[object, str, Any]
+MOST_SEEDS = 600
 
 
 class RemovedFix(NamedTuple):
@@ -28,12 +29,14 @@ class RemovedFix(NamedTuple):
     patches: Sequence[Patch]
     symptom: str  # a pattern for the breach
     provoked_by: Sequence[trouble.Trouble]  # which finds it sooner than all troubles together
+    first_seed: int = 0  # to try, where the earlier ones are known to take long
 
-    def first_breach(self, seeds: range, troubles: Sequence[trouble.Trouble]) -> Result | None:
+    def first_breach(self) -> Result | None:
         with ExitStack() as stack:
             for owner, name, value in self.patches:
                 stack.enter_context(patch.object(owner, name, value))
-            return next((each for each in (fly(seed, troubles) for seed in seeds) if each.breach), None)
+            results = (fly(self.first_seed + number, self.provoked_by) for number in range(MOST_SEEDS))
+            return next((result for result in results if result.breach), None)
 
 
 def _around(owner: object, name: str, wrapper: Callable[..., Any]) -> Patch:
@@ -114,18 +117,21 @@ REMOVED_FIXES = [
         [(safeguards, "_is_time_to_land", _nothing)],
         "spends its reserve|does not end",
         [trouble.new_zones],
+        30,
     ),
     RemovedFix(
         "A paused UAV hovers into its reserve",
         [(safeguards, "_for_the_battery", _nothing)],
         "spends its reserve",
         [trouble.pause],
+        40,
     ),
     RemovedFix(
         "Only the plan's timing keeps UAVs apart",
         [(Traffic, "blocker", _nothing)],
         "come within",
         [trouble.return_home, trouble.slow_uav],
+        85,
     ),
     RemovedFix(
         "A replan starts holds and swaps again",
@@ -135,6 +141,7 @@ REMOVED_FIXES = [
         ],
         "a replan takes",
         [trouble.replan],
+        270,
     ),
     RemovedFix(
         "`fleet/start` fails while UAVs take off",
