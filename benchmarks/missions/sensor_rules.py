@@ -52,10 +52,10 @@ class SensorRules:
         link, emptied = self._scenario.link, []
         for record in (self.records[name] for name in hold.sensors):
             sensor, is_large = record.sensor, record.sensor.demand_mbit >= LARGE_MBIT
-            if record.visits_left > 0:
-                record.visits_left -= 1
-            elif not is_large and self.blind_until_s < record.unreported_s:
-                raise Breach(f"sensor {sensor.id} is collected twice")
+            if self.blind_until_s < record.unreported_s:  # else it may make up for a hold that went unheard
+                if record.visits_left == 0 and not is_large:
+                    raise Breach(f"sensor {sensor.id} is collected twice")
+                record.visits_left = max(0, record.visits_left - 1)
             record.unreported_s = clock_s - hold.hold_s
             if math.hypot(hold.x - sensor.x, hold.y - sensor.y) <= link.range_m + MOVED_M:
                 mbit = hold.hold_s * link.rate_mbps

@@ -79,14 +79,17 @@ class World:
             heapq.heappop(self._agenda)[2]()
         if self.planner:
             self._feed(self.planner.mission)
-            self.planner.step(self.real_s, self.search_s, self.failing)
-            self._saved = self.planner.saved or self._saved
+            self._step_planner(self.planner)
         self.to_follower.flush(self.real_s)
         if self.follower:
             self.follower.step(self.real_s, self.clock_s)
             self.observer.commanded = set(self.follower.follower.dispatcher.pilots)
         if self._is_verbose:
             self._log_states()
+
+    def _step_planner(self, planner: PlannerNode) -> None:
+        planner.step(self.real_s, self.search_s, self.failing)
+        self._saved = planner.saved or self._saved
 
     def log(self, text: str) -> None:
         if self._is_verbose:
@@ -119,6 +122,8 @@ class World:
                 self.to_planner.send(collected, self.real_s)
 
     def kill_planner(self) -> None:
+        if self.planner:  # the node steps, and so saves, after each input
+            self._step_planner(self.planner)
         self.planner = None
         self.to_follower.lose_sender()
         self.observer.note_death("planner")

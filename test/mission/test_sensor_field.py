@@ -9,6 +9,7 @@ from test.mission.support import Scripted
 from test.support import random_scenario
 from uav_mission_planner import Sensor
 from uav_mission_planner.fleet.fleet_report import Collection
+from uav_mission_planner.mission.searches import Search
 from uav_mission_planner.mission.sensor_field import SensorField
 from uav_mission_planner.mission.settings import MissionSettings
 
@@ -120,3 +121,15 @@ def test_buffers_that_fill_faster_than_they_are_emptied_are_served_in_turn():
     assert min(visits[-1]) >= 2
     assert all(max(each) - min(each) <= 1 for each in visits if len(each) == 6)
     world.finish()
+
+
+def test_a_search_called_right_after_a_click_gives_the_new_sensor_its_turn_first():
+    world = Scripted(random_scenario(1, fleet=fleet_of(1))).start()
+    world.until(lambda: world.mission.field.collected)
+    (sensor,) = world.field.values()
+    world.change_sensor(replace(sensor, demand_mbit=sensor.demand_mbit + 50))
+    world.until(lambda: world.mission.field.due)
+    world.mission.click(30, 30)
+    world.mission.replan("operator")
+    (search,) = (each for each in world.mission.step() if isinstance(each, Search))
+    assert [each.id for each in search.sensors] == ["click1"]

@@ -1,7 +1,7 @@
 """A whole mission, short of its topics and threads: events and the time go in, messages come out."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Sequence, Set
 from dataclasses import replace
 
 from uav_mission_planner.fleet.briefing import Airspace
@@ -156,16 +156,15 @@ class Mission:
             ]
 
     def step(self) -> list[Output]:
-        unserved = self.published.unserved if self.published else frozenset()
         flown_s = self._follower.take_time_flown_s(self._now_s)
         for uav in self.fleet.uavs.values():
             uav.watch(self._now_s, flown_s, self.settings.silence_s)
         is_flying = self._limits.count(flown_s)
         if self._limits.elapsed_s and not self.fleet.is_away:
-            is_done = not is_flying and all(each.id in unserved for each in self.field.due)
+            is_done = not is_flying and all(each.id in self._unserved for each in self.field.due)
             if is_done or self._follower.is_stopped(self._now_s):
                 self._limits.begin_afresh()
-        self.field.take_turns(unserved)
+        self.field.take_turns(self._unserved)
         self._bind_zones()
         self._send_stopgap_if_due()
         if self.settings.auto_replan and not self._obstacle():
@@ -195,6 +194,10 @@ class Mission:
     def is_outdated(self) -> bool:
         """A front was checked against its own zones, batteries and fleet, and says nothing of newer ones."""
         return self.published is not None and self.published.search.rules is not self.rules
+
+    @property
+    def _unserved(self) -> Set[str]:
+        return self.published.unserved if self.published else frozenset()
 
     def _on(self, event: MissionEvent) -> None:
         self.state = MISSION_TRANSITIONS.after(self.state, event)
@@ -258,6 +261,7 @@ class Mission:
 
     def _search(self, is_routine: bool = False) -> None:
         field, options = self.field, self.settings.search_options | self._limits.left(self.settings)
+        field.take_turns(self._unserved)
         field.take_new_demands(self.fleet.next_sensors(field.collected))
         self._triggers.note_start(self.rules, self._now_s)
         self._take_snapshot()
