@@ -1,5 +1,6 @@
 """One seed's mission, from its first plan to its last landing."""
 
+import math
 import random
 import traceback
 from collections import Counter
@@ -10,12 +11,15 @@ from typing import NamedTuple
 from benchmarks.missions.flight_rules import Breach
 from benchmarks.missions.setting import draw_setting
 from benchmarks.missions.trouble import TROUBLES, Trouble, replan, withdraw
+from benchmarks.missions.troubled_vehicle import TroubledVehicle
 from benchmarks.missions.world import World
 from uav_mission_planner.fleet.pilot_state import Mode
 from uav_mission_planner.fleet.service_calls import Service
 from uav_mission_planner.mission.mission_state import MissionState
 from uav_mission_planner.mission.status import unserved
 
+HOP_J = 5000.0  # less than any climb to a layer and the landing
+PADS_WITHIN_M = 15.0  # of their home
 MOST_TROUBLES = 8
 OPERATOR_PERIOD_S = 12.0
 LONGEST_CALM_S = 4000.0
@@ -95,6 +99,16 @@ def _is_over(world: World) -> bool:
     return mission.field.sensors.keys() <= mission.field.collected | unserved(mission).keys()
 
 
+def _is_spent_afield(world: World, vehicle: TroubledVehicle) -> bool:
+    """It has landed out, where it gets no new battery, with too little left for the shortest hop."""
+    scenario = world.setting.scenario
+    battery_wh = scenario.fleet[0].battery_wh
+    if not battery_wh or (vehicle.charge - scenario.battery_reserve) * battery_wh * 3600 > HOP_J:
+        return False
+    homes_m = [(home.x, home.y) for home in map(scenario.home_of, scenario.fleet)]
+    return all(math.dist(vehicle.place_m[:2], each) > PADS_WITHIN_M for each in homes_m)
+
+
 def _check_end(world: World) -> None:
     assert world.planner is not None
     assert world.follower is not None
@@ -108,7 +122,9 @@ def _check_end(world: World) -> None:
     workers_m = [
         vehicle.place_m[:2]
         for name, vehicle in world.vehicles.items()
-        if name in observer.fleet and name not in observer.withdrawn and not vehicle.is_lost
+        if name in observer.fleet
+        and name not in observer.withdrawn
+        and not (vehicle.is_lost or _is_spent_afield(world, vehicle))
     ]
     field, zones = mission.field, list(observer.flights.zones.values())
     observer.sensors.check_end(field.sensors, field.collected, unserved(mission), zones, workers_m)
