@@ -33,7 +33,7 @@ def square(half_m):
 def test_a_live_gateway_finishes_under_a_renamed_planner(system):
     visits, sensors = system.listen(String, "collected"), random_scenario(12, size_m=600).sensors
     system.start(airframe="x500", remap={"__node": "other"})
-    system.start(SIMULATOR, time_scale=40, auto_start=True)
+    system.start(SIMULATOR, time_scale=40)
     fields, sent = system.publisher(PointCloud2, "sensor_nodes"), []
 
     def report():
@@ -50,6 +50,11 @@ def test_a_live_gateway_finishes_under_a_renamed_planner(system):
         fields.publish(make_cloud(now, Header()))
 
     system.node.create_timer(0.5, report)
+    system.wait_for("a plan", lambda: float(system.status(SIMULATOR).get("plan_stamp_s", 0)) > 0)
+    # A UAV that is first heard in the air gets a new plan, so let the planner hear them on the ground.
+    reports = len(sent)
+    system.wait_for("more reports", lambda: len(sent) > reports + 3)
+    assert system.trigger("fleet/start").success
     system.wait_for("all sensors", lambda: system.status("other").get("collected") == "12")
     system.wait_for_status("state", "stopped", SIMULATOR)
     assert (len(visits), len(system.heard["uav1/waypoints"]), len(sent) > 4) == (12, 1, True)
