@@ -70,7 +70,8 @@ def test_a_keep_out_on_the_base_is_an_error_in_both_nodes_until_it_is_cleared(sy
     assert status["level"] == system.wait_for_status("message", "inside zone 'keep_out1'")["level"] == "2"
     assert system.trigger("mission_planner/clear_keep_out").message == "removed 1 zone"
     system.wait_for("all sensors", lambda: collected(system) == 12)
-    assert system.wait_for_status("level", "0", SIMULATOR)["collected"] == "12"
+    system.wait_for_status("collected", "12", SIMULATOR)
+    system.wait_for_status("level", "0", SIMULATOR)
 
 
 def test_a_dropped_uav_leaves_the_simulators_status(system):
