@@ -11,6 +11,7 @@ from test.support import random_scenario
 from uav_mission_planner import InputError, Origin, Position, Uav
 from uav_mission_planner.fleet.pilot_status import alarm
 from uav_mission_planner.fleet.service_calls import Service
+from uav_mission_planner.formats.state_file import load_state, save_state
 from uav_mission_planner.mission import status
 from uav_mission_planner.mission.mission_time import MissionTime
 
@@ -201,6 +202,33 @@ def test_a_hovering_uav_is_landed_when_both_nodes_restart_and_no_plan_can_be_mad
         act()
     world.finish()
     assert (len(world.plans), world.vehicles["uav1"].charge > 0.2) == (1, True)
+
+
+@pytest.mark.parametrize("planner_restarts", [False, True])
+def test_a_restarted_follower_lands_a_uav_that_had_left_the_fleet(planner_restarts, tmp_path):
+    world = Scripted(x500_scenario([(900, 0, 50), (-900, 0, 50)], uavs=2)).start()
+    world.wait(80)
+    world.ask(Service.PAUSE)
+    world.scenario = replace(world.scenario, fleet=fleet_of(1))
+    world.observer.note_fleet(["uav1"])
+    configure(world)
+    save_state(world.mission.saved(), tmp_path / "state.json")
+    assert load_state(tmp_path / "state.json").members == world.mission.saved().members
+    restart = (world.kill_planner, world.start_planner) * planner_restarts
+    for act in (world.kill_follower, *restart, world.start_follower):
+        act()
+    world.finish()
+    assert (world.vehicles["uav2"].place_m, world.mission.saved().members) == ((-6.25, 0, 0), ())
+    assert world.follower.follower.dispatcher.briefing.leavers == ()
+
+
+def test_a_hold_that_starts_again_and_no_longer_fits_the_battery_is_given_up_at_once():
+    world = Scripted(x500_scenario([(100, 0, 35_000)])).start()
+    world.wait(400)
+    world.ask(Service.PAUSE)
+    world.start().until(lambda: not world.vehicles["uav1"].is_aloft)
+    assert world.vehicles["uav1"].charge > 0.5
+    world.finish()
 
 
 def test_the_same_scenario_again_keeps_a_field_that_came_by_topic_and_a_changed_one_does_not():

@@ -11,7 +11,7 @@ from uav_mission_planner.airspace.detours import trace
 from uav_mission_planner.airspace.region import SKIN_M, Region
 from uav_mission_planner.airspace.roadmap import Roadmap
 from uav_mission_planner.model.errors import InputError
-from uav_mission_planner.model.flight import FlightModel, Station
+from uav_mission_planner.model.flight import Station
 from uav_mission_planner.model.scenario import Position, Scenario
 
 Point = tuple[float, float]
@@ -31,10 +31,6 @@ class Airways:
         self._roadmap: Roadmap | None = None
         self._columns: dict[Station, Columns] = {}
         self._cover([(station.pad.x, station.pad.y) for station in stations])
-
-    def model_of(self, name: str, station: Station) -> FlightModel:
-        uav = next(uav for uav in self.scenario.fleet if uav.name == name)
-        return FlightModel.of(uav, self.scenario, station)
 
     def is_free(self, points_m: Sequence[Point]) -> bool:
         """Whether a path, or a single place, keeps the margin from the zones and the fence."""

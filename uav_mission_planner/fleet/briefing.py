@@ -5,8 +5,9 @@ from dataclasses import dataclass, field, replace
 
 from uav_mission_planner.formats.geo.geodesy import to_degrees, to_local
 from uav_mission_planner.model.flight import FlightModel, Station
+from uav_mission_planner.model.member import Member
 from uav_mission_planner.model.plan import UavPlan
-from uav_mission_planner.model.scenario import Origin, Position, Scenario
+from uav_mission_planner.model.scenario import Origin, Position, Scenario, Uav
 from uav_mission_planner.model.zone import Ring, Zone
 
 
@@ -61,6 +62,10 @@ class UavBriefing:
     waypoint_points: tuple[int, ...] = ()  # the trajectory's point for each waypoint
     speeds_mps: tuple[float, ...] = ()  # commanded on the leg to each waypoint
 
+    @classmethod
+    def without_work(cls, uav: Uav, station: Station) -> "UavBriefing":
+        return cls(name=uav.name, pad=station.pad, altitude_m=station.altitude_m, speed_mps=uav.top_speed_mps)
+
     @property
     def station(self) -> Station:
         return Station(self.pad, self.altitude_m)
@@ -71,6 +76,7 @@ class Briefing:
     scenario: Scenario  # without its sensors and zones
     airspace: Airspace  # that the plan keeps to
     uavs: tuple[UavBriefing, ...]
+    leavers: tuple[Member, ...] = ()  # they have left the fleet, and are not known to have landed
     round: str  # changes when all that was collected is forgotten
     serial: int = 0  # rises with each briefing of a planner's run
     follower_run: str = ""  # of the follower that the planner knew of

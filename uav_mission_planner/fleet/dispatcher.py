@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from uav_mission_planner.fleet.airways import Airways
-from uav_mission_planner.fleet.briefing import Airspace, Briefing
+from uav_mission_planner.fleet.briefing import Airspace, Briefing, UavBriefing
 from uav_mission_planner.fleet.fleet_report import Collection
 from uav_mission_planner.fleet.orders import Sorties, Visit, orders_of, visits_of
 from uav_mission_planner.fleet.pilot import Finished, Pilot
@@ -15,6 +15,7 @@ from uav_mission_planner.fleet.pilot_status import is_down
 from uav_mission_planner.fleet.traffic import Traffic
 from uav_mission_planner.fleet.vehicle import Vehicle
 from uav_mission_planner.model.errors import InputError
+from uav_mission_planner.model.member import Member
 from uav_mission_planner.model.plan import Waypoint
 
 
@@ -33,6 +34,7 @@ class Dispatcher:
         self.mode = Mode.STOPPED
         self.briefing: Briefing | None = None
         self.collected: dict[str, Collection] = {}  # in this round, the newest last
+        self.landed_leavers: set[str] = set()
         self.traffic = Traffic()
         self._airspace: Airspace | None = None
         self._airways: Airways | None = None
@@ -72,9 +74,10 @@ class Dispatcher:
         airways = self._keep_to_airspace()
         for pilot in self.pilots.values():
             pilot.assign(pilot.uav, [], airways)
-        for uav in briefing.uavs:
+        for uav, member in zip(briefing.uavs, briefing.scenario.fleet, strict=True):
+            self.landed_leavers.discard(uav.name)
             if uav.name not in self.pilots:
-                self.pilots[uav.name] = Pilot(self._vehicles[uav.name], self.traffic, uav, airways)
+                self.pilots[uav.name] = Pilot(self._vehicles[uav.name], self.traffic, uav, airways, member)
             pilot = self.pilots[uav.name]
             pilot.assign(uav, orders_of(uav, sorties[uav.name], self._visits, self.collected), airways)
         self._take_charges(briefing)
@@ -102,6 +105,8 @@ class Dispatcher:
             pilot.act(self.mode, self._auto_go, outdated)
         if self.briefing is not None:
             self._dismiss_those_dropped(self.briefing)
+            for leaver in self.briefing.leavers:
+                self._look_for(leaver)
             self._stop_if_complete(self.briefing.has_more)
         return progress
 
@@ -175,6 +180,8 @@ class Dispatcher:
         self.traffic.separation_m = scenario.least_separation_m
         for uav in briefing.uavs:
             self._vehicles[uav.name].brief(scenario, uav.station)
+        for name in self.pilots.keys() - {uav.name for uav in briefing.uavs}:
+            self._vehicles[name].brief(scenario, self.pilots[name].uav.station)
         for pilot in self.pilots.values():
             pilot.keep_to(airways, pilot.uav)
         return airways
@@ -223,6 +230,24 @@ class Dispatcher:
                 pilot = self.pilots[name]
                 if name not in self.traffic.claims and (is_down(pilot) or pilot.telemetry is None):
                     del self.pilots[name]
+
+    def _look_for(self, leaver: Member) -> None:
+        """One that left before this follower started, or was given up as silent, may still be in the air."""
+        name, airways = leaver.uav.name, self._airways
+        if airways is None or name in self.pilots or name in self.landed_leavers:
+            return
+        try:
+            vehicle = self._vehicles.get(name) or self._vehicle_for(name, leaver.number)
+        except InputError:  # its vehicle has another name in the present fleet
+            self.landed_leavers.add(name)
+            return
+        self._vehicles[name] = vehicle
+        vehicle.brief(airways.scenario, leaver.station)
+        if (now := vehicle.telemetry()) is not None and now.is_aloft:
+            uav = UavBriefing.without_work(leaver.uav, leaver.station)
+            self.pilots[name] = Pilot(vehicle, self.traffic, uav, airways, leaver.uav)
+        elif now is not None:
+            self.landed_leavers.add(name)
 
     def _stop_if_complete(self, has_more: bool) -> None:
         """After which no plan launches a UAV, even with `auto_go`."""

@@ -28,4 +28,5 @@ class FleetReport:
     is_started: bool
     is_simulated: bool = False
     uavs: tuple[UavReport, ...] = ()
+    landed_leavers: tuple[str, ...] = ()  # see `Briefing`
     collections: tuple[Collection, ...] = ()  # the newest

@@ -167,5 +167,6 @@ class Follower:
                 isinstance(each.vehicle, SimulatedVehicle) for each in dispatcher.pilots.values()
             ),
             uavs=tuple(map(uav_report, dispatcher.pilots.values())),
+            landed_leavers=tuple(sorted(dispatcher.landed_leavers)),
             collections=tuple(islice(reversed(dispatcher.collected.values()), COLLECTIONS_REPORTED)),
         )

@@ -21,6 +21,7 @@ from uav_mission_planner.fleet.traffic import Traffic
 from uav_mission_planner.fleet.vehicle import Telemetry, Vehicle
 from uav_mission_planner.fleet.way_home import WayHome
 from uav_mission_planner.model.plan import Waypoint
+from uav_mission_planner.model.scenario import Uav
 from uav_mission_planner.model.start import PAD_RADIUS_M
 
 LEAST_GROUND_S = 2.0  # between a landing and a takeoff, in which an autopilot disarms
@@ -33,9 +34,11 @@ class Finished(NamedTuple):
 
 
 class Pilot:
-    def __init__(self, vehicle: Vehicle, traffic: Traffic, uav: UavBriefing, airways: Airways) -> None:
+    def __init__(
+        self, vehicle: Vehicle, traffic: Traffic, uav: UavBriefing, airways: Airways, member: Uav
+    ) -> None:
         self.vehicle, self._traffic = vehicle, traffic
-        self.steering = Steering(vehicle, traffic, uav, airways)
+        self.steering = Steering(vehicle, traffic, uav, airways, member)
         self.state, self._state_since_s = PilotState.PARKED, 0.0
         self.reason = ""  # for the state, if that is not the usual one
         self.notice = ""  # why it does not fly its orders

@@ -17,6 +17,7 @@ NEARLY_EMPTY = 0.03
 BLOCKED_S = 15.0  # after which waiting for traffic counts as being stuck
 LONGEST_BLOCK_S = 120.0
 LONGEST_WAIT_S = 300.0
+UNSEEN_HOLD_S = 3.0  # an autopilot starts its timer before it is at rest
 
 
 class Verdict(NamedTuple):
@@ -86,9 +87,18 @@ def _for_the_battery(steering: Steering, way_home: WayHome, facts: Circumstances
     is_homeward = steering.command is Command.ROUTE and steering.route and not steering.route.next_stop
     is_holding = facts.is_paused or facts.state is PilotState.HALTED or steering.lookout.blocked_s > 0
     if facts.state is not PilotState.RECALLED and (is_holding or not is_homeward):
-        least_charge = reserve + (HOLDING_MARGIN if is_holding else -GAUGE_STEP)
+        least_charge = reserve + (HOLDING_MARGIN if is_holding else _rest_of_hold(steering, now) - GAUGE_STEP)
         if not way_home.leaves(least_charge, now, charge, must_halt=not is_homeward):
             return Verdict(PilotEvent.MUST_RETURN, "flies home to keep its reserve")
     elif not way_home.leaves(min(NEARLY_EMPTY, reserve - GAUGE_STEP), now, charge, must_halt=False):
         return Verdict(PilotEvent.MUST_LAND, "lands on free ground, as its battery would not get it home")
     return None
+
+
+def _rest_of_hold(steering: Steering, now: Telemetry) -> float:
+    """As a share of the battery. A broken hold counts for nothing, so one that will not fit ends at once."""
+    route, model = steering.route, steering.model
+    if route is None or route.next_stop is None or (held_s := route.held_s(now)) is None:
+        return 0.0
+    left_s = max(0.0, route.next_stop.waypoint.hold_s - held_s - UNSEEN_HOLD_S)
+    return left_s * model.collect_power_w / model.capacity_j

@@ -97,14 +97,19 @@ class SentRoute:
                 return Stop(waypoint, self._visits)
         return None
 
-    def hold_under_way(self, now: Telemetry) -> tuple[tuple[str, ...], float]:
-        """Its sensors and its time so far, counted from the first call that finds it; unless it is a part."""
-        stop = self.next_stop
-        is_holding = stop is not None and self.is_at_stop and math.hypot(*now.velocity_mps) < AT_REST_MPS
-        if not (stop and is_holding and all(stop.visits[each].parts == 1 for each in stop.waypoint.sensors)):
-            return (), 0.0
+    def held_s(self, now: Telemetry) -> float | None:
+        """Of a hold under way, counted from the first call that finds it; None if there is none."""
+        if not (self.is_at_stop and math.hypot(*now.velocity_mps) < AT_REST_MPS):
+            return None
         self._holding_since_s = now.clock_s if self._holding_since_s is None else self._holding_since_s
-        return stop.waypoint.sensors, now.clock_s - self._holding_since_s
+        return now.clock_s - self._holding_since_s
+
+    def hold_under_way(self, now: Telemetry) -> tuple[tuple[str, ...], float]:
+        """Its sensors and its time so far, unless it serves only a part of a demand."""
+        stop, held_s = self.next_stop, self.held_s(now)
+        if not stop or held_s is None or any(stop.visits[each].parts > 1 for each in stop.waypoint.sensors):
+            return (), 0.0
+        return stop.waypoint.sensors, held_s
 
     def follow(self, place_m: Place) -> bool:
         """Returns whether the vehicle is on its track. The next stop bounds the search, as legs may cross."""

@@ -65,7 +65,10 @@ class SimulatedVehicle:
         self._homes: object = None
 
     def brief(self, scenario: Scenario, station: Station) -> None:
-        number = [uav.name for uav in scenario.fleet].index(self._name)
+        names = [uav.name for uav in scenario.fleet]
+        if self._name not in names:  # it has left the fleet, and stays as it is
+            return
+        number = names.index(self._name)
         self._model = FlightModel.of(scenario.fleet[number], scenario, station)
         homes = ([scenario.home_of(uav) for uav in scenario.fleet], scenario.least_separation_m)
         if homes != self._homes and not self.is_aloft:

@@ -14,6 +14,7 @@ from uav_mission_planner.fleet.traffic import Claim, Traffic
 from uav_mission_planner.fleet.vehicle import Telemetry, Vehicle
 from uav_mission_planner.model.flight import FlightModel
 from uav_mission_planner.model.plan import Waypoint
+from uav_mission_planner.model.scenario import Uav
 from uav_mission_planner.model.start import LAYER_TOLERANCE_M, PAD_RADIUS_M, Place
 
 LOOK_AGAIN_S = 2.0  # for a free place
@@ -35,10 +36,12 @@ class Command(Enum):
 class Steering:
     """Each step compares what the vehicle does with what it should, so a lost link loses no command."""
 
-    def __init__(self, vehicle: Vehicle, traffic: Traffic, uav: UavBriefing, airways: Airways) -> None:
+    def __init__(
+        self, vehicle: Vehicle, traffic: Traffic, uav: UavBriefing, airways: Airways, member: Uav
+    ) -> None:
         self._vehicle, self._traffic, self.uav, self.airways = vehicle, traffic, uav, airways
         self.lookout = Lookout(
-            uav.name, traffic, vehicle.position_error_m, airways.model_of(uav.name, uav.station)
+            uav.name, traffic, vehicle.position_error_m, FlightModel.of(member, airways.scenario, uav.station)
         )
         self.command = Command.NONE
         self.route: SentRoute | None = None  # with any command but NONE and HOLD
@@ -47,8 +50,8 @@ class Steering:
 
     def assign(self, uav: UavBriefing, airways: Airways) -> None:
         self.uav, self.airways = uav, airways
-        if any(member.name == uav.name for member in airways.scenario.fleet):
-            self.lookout.model = airways.model_of(uav.name, uav.station)
+        for member in (each for each in airways.scenario.fleet if each.name == uav.name):
+            self.lookout.model = FlightModel.of(member, airways.scenario, uav.station)
 
     def release(self) -> None:
         """The vehicle has landed, or is no longer doing what it was told."""

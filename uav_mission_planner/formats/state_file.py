@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from uav_mission_planner.formats.parsing.dataclass_json import load_record, save_record
+from uav_mission_planner.model.member import Member
 from uav_mission_planner.model.scenario import Origin, Position, Sensor
 from uav_mission_planner.model.zone import Zone
 
@@ -43,6 +44,7 @@ class SavedState:
     withdrawn: tuple[str, ...] = ()
     away: tuple[SavedUav, ...] = ()  # in the air when last heard
     grounded: tuple[SavedUav, ...] = ()  # the others that have been heard
+    members: tuple[Member, ...] = ()  # those away or out of the fleet, as their follower needs them
     has_field: bool = True
     reported: tuple[Sensor, ...] = ()  # what sensors say now, where no plan has taken that up
     histories: tuple[History, ...] = ()

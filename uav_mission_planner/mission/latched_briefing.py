@@ -1,5 +1,6 @@
 """The last plan stays latched, so its followers are told what has become of it."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -7,6 +8,8 @@ from uav_mission_planner.airspace.region import Region
 from uav_mission_planner.airspace.stations import assign_stations
 from uav_mission_planner.fleet.briefing import Airspace, Briefing, UavBriefing
 from uav_mission_planner.mission.fleet_state import FleetState
+from uav_mission_planner.model.flight import Station
+from uav_mission_planner.model.member import Member
 from uav_mission_planner.model.scenario import Scenario
 
 
@@ -22,12 +25,7 @@ def stopgap(rules: Scenario, airspace: Airspace, fleet: FleetState, round_name: 
     """With it, a follower that has restarted too can guard the UAVs in the air while no plan can be made."""
     scenario = replace(rules, no_fly=(), geofence=None)
     uavs = (
-        UavBriefing(
-            name=uav.name,
-            pad=fleet.uavs[uav.name].pad or pad,
-            altitude_m=altitude_m,
-            speed_mps=uav.top_speed_mps,
-        )
+        UavBriefing.without_work(uav, Station(fleet.uavs[uav.name].pad or pad, altitude_m))
         for uav, (pad, altitude_m) in zip(
             rules.fleet, assign_stations(scenario, Region(scenario)), strict=True
         )
@@ -36,8 +34,10 @@ def stopgap(rules: Scenario, airspace: Airspace, fleet: FleetState, round_name: 
 
 
 class LatchedBriefing:
-    def __init__(self) -> None:
+    def __init__(self, members: Sequence[Member]) -> None:
+        """`members` are those that the planner before this one had briefed."""
         self.standing = Standing()
+        self.members = {each.uav.name: each for each in members}  # also those that have left the fleet
         self._briefing: Briefing | None = None
 
     @property
@@ -46,9 +46,23 @@ class LatchedBriefing:
 
     def renew(self, briefing: Briefing, standing: Standing) -> Briefing:
         serial, self.standing = self._briefing.serial + 1 if self._briefing else 1, standing
-        self._briefing = replace(briefing, serial=serial, **standing._asdict())
+        fleet = {
+            uav.name: Member(uav, number, *briefed.station)
+            for number, (uav, briefed) in enumerate(zip(briefing.scenario.fleet, briefing.uavs, strict=True))
+        }
+        self.members |= fleet
+        leavers = tuple(each for name, each in self.members.items() if name not in fleet)
+        self._briefing = replace(briefing, serial=serial, leavers=leavers, **standing._asdict())
         return self._briefing
+
+    def forget_leavers(self, names: Sequence[str]) -> None:
+        for leaver in self._briefing.leavers if self._briefing else ():
+            if leaver.uav.name in names:
+                self.members.pop(leaver.uav.name, None)
 
     def amend(self, standing: Standing) -> Briefing | None:
         """None if there is nothing to tell."""
-        return self.renew(self._briefing, standing) if self._briefing and standing != self.standing else None
+        if (briefing := self._briefing) is None:
+            return None
+        has_same_leavers = len(self.members) == len(briefing.uavs) + len(briefing.leavers)
+        return None if has_same_leavers and standing == self.standing else self.renew(briefing, standing)

@@ -51,7 +51,7 @@ class Mission:
             KnownFollower(saved.follower_run),
         )
         self._searches, self._triggers = Searches(), ReplanTriggers(self.field, self.fleet)
-        self._limits, self._briefing = Limits(self.fleet, saved.elapsed_s), LatchedBriefing()
+        self._limits, self._briefing = Limits(self.fleet, saved.elapsed_s), LatchedBriefing(saved.members)
         self.rules = self._zones.added_to(scenario)
         self.published: Publication | None = None
         self.snapshot = Snapshot({}, (), frozenset(), {})  # kept fresh while a search is open
@@ -140,6 +140,7 @@ class Mission:
         is_in_step = self.published is not None and stamp_ns == self.published.stamp_ns
         self.field.keep_doubting(now_s, now_s if is_in_step else now_s + ECHO_S)
         self.fleet.hear_report(report, now_s)
+        self._briefing.forget_leavers(report.landed_leavers if is_in_step else ())
         for name in (uav.name for uav in report.uavs if uav.has_given_up and is_in_step):
             self._triggers.pending = f"{name} has given up a part of its route"
 
@@ -177,8 +178,10 @@ class Mission:
         return outputs
 
     def saved(self) -> SavedState:
+        grounded = {name for name, uav in self.fleet.uavs.items() if not uav.is_away}
         return replace(
             self.fleet.added_to(self.field.saved()),
+            members=tuple(each for name, each in self._briefing.members.items() if name not in grounded),
             keep_out=self._zones.keep_out,
             origin=self._zones.origin,
             follower_run=self._follower.run,
@@ -320,7 +323,13 @@ class Mission:
 
     def _save_if_changed(self) -> None:
         uavs = [(uav.state, uav.is_withdrawn, uav.pad) for uav in self.fleet.uavs.values()]
-        wanted = (self.field.changes, self._zones.keep_out, self._follower.run, uavs)
+        wanted = (
+            self.field.changes,
+            self._zones.keep_out,
+            self._follower.run,
+            uavs,
+            len(self._briefing.members),
+        )
         is_stale = self._limits.elapsed_s and self._now_s > self._saved_s + SAVE_PERIOD_S
         has_content = self.field.is_known or self._zones.keep_out or self._saved_for
         if has_content and (is_stale or wanted != self._saved_for):
