@@ -11,21 +11,15 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-import yaml
-
-from uav_mission_planner.formats.bundled import config_folder
 from uav_mission_planner.formats.scenario_file import load_node_scenario, override_fleet
-from uav_mission_planner.model.errors import check_positive
 from uav_mission_planner.model.scenario import Scenario
 from uav_mission_planner.px4.sitl import Instance, required_origin, sitl_instances
 from uav_mission_planner.ros.bringup.launch_arguments import BRIDGE, PLANNER, SIMULATOR, LaunchValues
 from uav_mission_planner.ros.bringup.params_file import params_text
-from uav_mission_planner.ros.rviz.view_layout import EAST, NORTH, WEST, ViewLayout
+from uav_mission_planner.ros.rviz.fitted_config import fitted_config
 
 PACKAGE = "uav_mission_planner"
 WATCHING_TIME_SCALE = 5.0
-# The 3D view that the window of config/planner.rviz leaves, less a margin.
-VIEW_WIDTH_PX, VIEW_HEIGHT_PX = 1100, 680
 
 
 @dataclass(frozen=True)
@@ -71,29 +65,13 @@ def _planner_nodes(values: LaunchValues) -> tuple[Scenario, list[LaunchedNode]]:
     nodes = [LaunchedNode(PACKAGE, PLANNER, parameters)]
     if values["rviz"]:
         frame_id = parameters.get("frame_id", "map")
-        config = _fitted_rviz_config(scenario, frame_id, values["view_size_m"])
+        config = _scratch_folder() / "planner.rviz"
+        config.write_text(fitted_config(scenario, frame_id, values["view_size_m"]))
         # RViz has no fixed frame until some transform names it. A child of our own moves nobody's frames.
         frames = ["--frame-id", frame_id, "--child-frame-id", "uav_mission_origin"]
         nodes.append(LaunchedNode("tf2_ros", "static_transform_publisher", values.clock(), frames))
         nodes.append(LaunchedNode("rviz2", "rviz2", values.clock(), ["-d", str(config)]))
     return scenario, nodes
-
-
-def _fitted_rviz_config(scenario: Scenario, frame_id: str, view_size_m: float | None) -> Path:
-    """A copy of the RViz configuration whose camera frames the field. RViz cannot fit a view itself."""
-    layout = ViewLayout.of(scenario)
-    if view_size_m is not None:
-        check_positive("view_size_m", view_size_m)
-        layout = ViewLayout(layout.centre_m, view_size_m)
-    config = yaml.safe_load((config_folder() / "planner.rviz").read_text())
-    manager = config["Visualization Manager"]
-    manager["Global Options"]["Fixed Frame"] = frame_id
-    east_m, north_m, _ = layout.at((WEST + EAST) / 2, 0).tolist()
-    pixels_per_span = min(VIEW_WIDTH_PX / (EAST - WEST), VIEW_HEIGHT_PX / (2 * NORTH))
-    manager["Views"]["Current"].update(X=east_m, Y=north_m, Scale=pixels_per_span / layout.span_m)
-    path = _scratch_folder() / "planner.rviz"
-    path.write_text(yaml.safe_dump(config))
-    return path
 
 
 def _scratch_folder() -> Path:
