@@ -167,7 +167,7 @@ def _started(
 ) -> Control:
     """Compiling comes before the clock starts."""
     load_kernels(refine)
-    if refine and scenario.link.range_m > 0:
+    if refine and scenario.stop_range_m > 0:
         load_placing_kernel()
     return Control(time_limit_s, progress, cancel)
 

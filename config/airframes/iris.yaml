@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: iris
 measured: >-
   The power curve, fitted to 2.6 % RMS to the electrical power of a 1.3 kg, 61 Wh 3DR Iris up to 15 m/s
@@ -28,3 +28,4 @@ climb_speed_mps: 2.7
 descent_speed_mps: 1.35
 takeoff_s: 11.4
 landing_s: 6.6
+position_error_m: 3

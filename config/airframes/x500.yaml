@@ -1,4 +1,4 @@
-version: 1
+version: 2
 name: x500
 measured: >-
   Acceleration, the time lost at stops and corners, and climbs and landings from 20 to 120 m, on PX4 SITL
@@ -28,3 +28,4 @@ climb_speed_mps: 2.7
 descent_speed_mps: 1.35
 takeoff_s: 11.4
 landing_s: 6.6
+position_error_m: 3

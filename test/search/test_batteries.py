@@ -81,7 +81,7 @@ def test_link_range_brings_a_sensor_within_a_batterys_reach():
     scenario = x500_scenario([(4500, 0, 10)])
     assert solve(scenario).select().unserved
     (stop,) = stops_of(solve(replace(scenario, link=Link(range_m=1000))).select())
-    assert math.hypot(stop.x, stop.y) == pytest.approx(3500, abs=1)
+    assert math.hypot(stop.x, stop.y) == pytest.approx(3500 + 3, abs=1)  # and the position error
 
 
 def test_a_warm_start_keeps_sorties_flyable_after_the_battery_shrinks():

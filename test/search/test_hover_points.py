@@ -5,7 +5,8 @@ import pytest
 
 from test.airspace_support import stops_of, x500_scenario
 from test.support import random_scenario, scenario_of
-from uav_mission_planner import Link, load_scenario, solve
+from uav_mission_planner import Link, Uav, load_airframe, load_scenario, solve
+from uav_mission_planner.airspace.checker import violations
 
 
 def test_a_uav_flies_only_as_far_as_the_link_needs():
@@ -49,3 +50,22 @@ def test_the_fendt_site(shared, margin_m, unserved):
     assert (len(scenario.sensors), len(scenario.no_fly)) == (24, 2)
     assert {each.id for each in plan.unserved} == unserved
     assert all("cut off" in each.reason and "smaller zone_margin_m" in each.reason for each in plan.unserved)
+
+
+@pytest.mark.parametrize(
+    ("airframe", "changes", "gap_m"),
+    [
+        ("paper", {}, 20),
+        ("x500", {}, 17),
+        ("x500", {"position_error_m": None}, 17),
+        ("x500", {"position_error_m": 25}, 0),
+    ],
+)
+def test_a_stop_lies_inside_the_range_by_the_position_error(airframe, changes, gap_m):
+    fleet = [Uav(name="uav1", airframe=replace(load_airframe(airframe), **changes))]
+    scenario = x500_scenario([(400, 0, 100)], fleet=fleet, link=Link(range_m=20))
+    plan = solve(scenario).select(1)
+    assert 400 - stops_of(plan)[0].x == pytest.approx(gap_m, abs=0.1)
+    shakier = [replace(fleet[0], airframe=replace(fleet[0].airframe, position_error_m=4))]
+    found = list(violations(replace(scenario, fleet=shakier), plan))
+    assert found == ["sensor '1' is out of link range of its stop"] * (gap_m > 16)

@@ -63,15 +63,19 @@ def _coverage(scenario: Scenario, plan: Plan) -> Iterator[str]:
             name = leader[name]
         return name
 
-    for stop in stops:
+    errors_m = [
+        uav.airframe.stop_error_m
+        for uav, flown in zip(scenario.fleet, plan.uavs, strict=True)
+        for waypoint in flown.waypoints
+        if waypoint.sensors
+    ]
+    for stop, error_m in zip(stops, errors_m, strict=True):
         for name in stop.sensors:
             if name not in sensors:
                 yield f"there is no sensor '{name}'"
                 return
-            if (
-                math.hypot(stop.x - sensors[name].x, stop.y - sensors[name].y)
-                > scenario.link.range_m + TOLERANCE
-            ):
+            gap_m = math.hypot(stop.x - sensors[name].x, stop.y - sensors[name].y)
+            if gap_m > TOLERANCE and gap_m + error_m > scenario.link.range_m + TOLERANCE:
                 yield f"sensor '{name}' is out of link range of its stop"
             leader[group_of(name)] = group_of(stop.sensors[0])
     served, unserved = {name for stop in stops for name in stop.sensors}, {each.id for each in plan.unserved}

@@ -41,7 +41,7 @@ class Region:
                 if not shapely.intersects_xy(parts, home.x, home.y).any():
                     what, fix = (f"the home of {name}", "it") if name else ("the base", "the base")
                     raise InputError(
-                        f"{what} is {self._obstruction(shapely.Point(home.x, home.y))}; move {fix}"
+                        f"{what} is {self.obstruction(shapely.Point(home.x, home.y))}; move {fix}"
                     )
             homes_m = shapely.multipoints([(home.x, home.y) for home in homes.values()])
             is_home = shapely.intersects(parts, homes_m) if needs_homes else shapely.area(parts) > 0
@@ -96,16 +96,17 @@ class Region:
 
     def why_outside(self, place: Position, gap_m: float) -> str:
         """Why no UAV can come within link range of a place that is `gap_m` from the region."""
-        range_m = self._scenario.link.range_m
+        range_m, error_m = self._scenario.stop_range_m, self._scenario.stop_error_m
         point = shapely.Point(place.x, place.y)
         is_cut_off = (shapely.distance(self._pockets, point) <= range_m).any()
-        cause = self._cut_off if is_cut_off else self._obstruction(point)
-        fix = f"a link range of {np.ceil(gap_m):.0f} m would reach it"
+        cause = self._cut_off if is_cut_off else self.obstruction(point)
+        fix = f"a link range of {np.ceil(gap_m + error_m):.0f} m would reach it"
         if self._scenario.zone_margin_m > 0 and cause.startswith(("cut off", "within")):
             fix += ", and a smaller zone_margin_m might"
-        return f"{cause}, {gap_m - range_m:.1f} m beyond link range; {fix}"
+        less = f" less the {error_m:g} m position error" if error_m and self._scenario.link.range_m else ""
+        return f"{cause}, {gap_m - range_m:.1f} m beyond link range{less}; {fix}"
 
-    def _obstruction(self, point: shapely.Point) -> str:
+    def obstruction(self, point: shapely.Point) -> str:
         scenario = self._scenario
         if self._fence is not None and not self._fence.intersects(point):
             return "outside the geofence"

@@ -11,6 +11,8 @@ from uav_mission_planner.model.arrays import Floats
 from uav_mission_planner.model.errors import InputError, check_number, check_positive
 
 GRAVITY_MPS2 = 9.80665
+# PX4 starts a hold 2 m from its waypoint, by a position that is up to 1 m off.
+DEFAULT_POSITION_ERROR_M = 3.0
 TEXT_FIELDS = ("name", "measured", "estimated")
 
 
@@ -56,17 +58,25 @@ class Airframe:
     descent_speed_mps: float | None = None
     takeoff_s: float = 0.0  # beyond the steady climb: spooling up, and the slow first metres
     landing_s: float = 0.0  # beyond the steady descent
+    position_error_m: float | None = None  # None: see `stop_error_m`
 
     def __post_init__(self) -> None:
         for field in fields(self):
             value = getattr(self, field.name)
-            if field.default == 0.0:
+            if field.default == 0.0 or (field.name == "position_error_m" and value is not None):
                 check_number(field.name, value, 0)
             elif field.name not in TEXT_FIELDS and value is not None:
                 check_positive(field.name, value)
         check_number("drive_efficiency", self.drive_efficiency, 0.01, 1)
         if self.max_speed_mps > self.tip_speed_mps:
             raise InputError("max_speed_mps cannot exceed tip_speed_mps")
+
+    @property
+    def stop_error_m(self) -> float:
+        """How far off a stop it may be during the hold. Unless set, 0 for a vehicle that needs no braking."""
+        if self.position_error_m is not None:
+            return self.position_error_m
+        return DEFAULT_POSITION_ERROR_M if self.acceleration_mps2 else 0.0
 
     @cached_property
     def curve(self) -> tuple[float, ...]:

@@ -173,6 +173,15 @@ class Scenario:
             return self.separation_m
         return DEFAULT_SEPARATION_M if any(uav.airframe.climb_speed_mps for uav in self.fleet) else 0.0
 
+    @property
+    def stop_error_m(self) -> float:
+        return max(uav.airframe.stop_error_m for uav in self.fleet)
+
+    @property
+    def stop_range_m(self) -> float:
+        """How far from its sensor a stop may lie, for any UAV that holds there to be in link range."""
+        return max(0.0, self.link.range_m - self.stop_error_m)
+
     def _check_flight_rules(self) -> None:
         check_positive("altitude_m", self.altitude_m)
         check_number("ceiling_m", self.ceiling_m)

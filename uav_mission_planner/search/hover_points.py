@@ -35,7 +35,7 @@ class Tour(NamedTuple):
 
 def with_best_hover_points(candidate: Candidate, control: Control) -> Candidate:
     """With its hover points moved to suit its routes, if the link has any range and that is a gain."""
-    if candidate.problem.scenario.link.range_m == 0 or not candidate.is_flyable:
+    if candidate.problem.scenario.stop_range_m == 0 or not candidate.is_flyable:
         return candidate
     placed = control.watch(lambda: place_stops(candidate))
     return placed if placed.is_flyable and FASTEST.rank(placed) <= FASTEST.rank(candidate) else candidate
@@ -55,7 +55,7 @@ def place_stops(candidate: Candidate) -> Candidate:
             is_movable[[0, -1]] = False
             path_m, sensors_m = track.path_m.copy(), track.path_m.copy()
             sensors_m[is_movable] = problem.sensors_m[stops]
-            range_m, speed_mps = float(problem.scenario.link.range_m), float(model.frugal_speed_mps)
+            range_m, speed_mps = float(problem.scenario.stop_range_m), float(model.frugal_speed_mps)
             room = (np.empty((3, 2)), np.ones(3, dtype=bool))
             _tighten(
                 Tour(path_m, is_movable, sensors_m, range_m, model.craft, speed_mps, problem.roads, *room)

@@ -9,6 +9,7 @@ import numpy as np
 from uav_mission_planner.airspace.columns import mark_close_legs
 from uav_mission_planner.model.airframe import Airframe
 from uav_mission_planner.model.jit import announcing_compilation
+from uav_mission_planner.model.leg_phases import leg_phases
 from uav_mission_planner.model.scenario import Link, Scenario, Sensor, Uav
 from uav_mission_planner.model.zone import Circle, Zone
 from uav_mission_planner.search.candidate import Candidate
@@ -27,6 +28,7 @@ def load_kernels(refine: bool) -> None:
     with announcing_compilation():
         start = _sample_routes()
         start.itineraries([1.0])
+        leg_phases(start.problem.fleet[0], np.eye(2), np.ones(2, dtype=bool), np.ones(1))
         mark_close_legs(np.zeros((2, 2)), np.zeros((1, 2)), 1.0, np.zeros(1, dtype=bool))
         if refine:
             replica = Replica(Graph(start.problem), start, FASTEST, np.random.default_rng(0))
@@ -47,7 +49,7 @@ def _sample_routes() -> Candidate:
     scenario = Scenario(
         sensors=[Sensor(str(number), 30.0, number, 1.0) for number in range(4)],
         fleet=[Uav(name="uav1", airframe=Airframe(**figures))],
-        link=Link(range_m=1.0),
+        link=Link(range_m=10.0),
         no_fly=[Zone(name="sample", circle=Circle(15.0, 0.0, 1.0))],
     )
     problem, stream = prepare(scenario), new_stream(np.random.default_rng(0))

@@ -29,10 +29,10 @@ def prepare(scenario: Scenario, starts: Sequence[Start] = ()) -> Problem:
     region = Region(scenario, [*pads, *(Position(*start.aloft_m[:2]) for start in starts if start.aloft_m)])
     problem = _one_stop_per_sensor(scenario, region, starts or [Start()] * len(scenario.fleet))
     gaps_m = np.hypot(*(problem.stops_m - problem.sensors_m).T)
-    is_in_range = gaps_m <= scenario.link.range_m
+    is_in_range = gaps_m <= scenario.stop_range_m
     stays_s = _longest_stays_s(problem, region)
     is_too_far = is_in_range & ~(_parts(problem.holds_s, stays_s) <= MOST_PARTS)
-    if scenario.link.range_m > 0 and is_too_far.any():
+    if scenario.stop_range_m > 0 and is_too_far.any():
         problem = _pulled_homeward(problem, region, np.flatnonzero(is_too_far))
         stays_s = _longest_stays_s(problem, region)
     parts = _parts(problem.holds_s, stays_s)
@@ -117,7 +117,7 @@ def _pulled_homeward(problem: Problem, region: Region, stops: Indices) -> Proble
     sensors_m = problem.sensors_m[stops]
     lines = shapely.shortest_line(shapely.points(sensors_m), shapely.multipoints(problem.homes_m))
     homeward_m = shapely.get_coordinates(lines)[1::2] - sensors_m
-    range_m = problem.scenario.link.range_m * (1 - 1e-9)
+    range_m = problem.scenario.stop_range_m * (1 - 1e-9)
     edges_m = sensors_m + homeward_m * (range_m / np.maximum(np.hypot(*homeward_m.T), range_m))[:, None]
     stops_m, is_free = problem.stops_m.copy(), region.holds(edges_m)
     stops_m[stops[is_free]] = edges_m[is_free]

@@ -77,7 +77,7 @@ class Refinery:
             1, min(int(steps / self._problem.stop_count / STEPS_PER_GOAL), MOST_GOALS // budget.threads)
         )
         rounds = max(rounds, math.ceil(2 / budget.threads))
-        if self._problem.scenario.link.range_m > 0:
+        if self._problem.scenario.stop_range_m > 0:
             rounds = max(rounds, LEAST_PLACING_ROUNDS)
         for done in range(rounds):
             if budget.spent < 1:

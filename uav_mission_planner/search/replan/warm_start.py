@@ -86,7 +86,7 @@ def _matched(
     unplaced: dict[str, list[int]] = defaultdict(list)
     for stop, sensor_id in enumerate(problem.sensor_ids):
         unplaced[sensor_id].append(stop)
-    range_m, sensors_m = problem.scenario.link.range_m, problem.sensors_m.tolist()
+    range_m, sensors_m = problem.scenario.stop_range_m, problem.sensors_m.tolist()
     routes, owners, stops_m = [], np.full(problem.stop_count, NEW), problem.stops_m.copy()
     for uav, member in enumerate(problem.scenario.fleet):
         route = []
