@@ -4,6 +4,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from test.airspace_support import fleet_of, x500_scenario
 from test.support import assert_paper_plan_holds, random_scenario
 from uav_mission_planner import InputError, UnattainableError, solve
 
@@ -81,3 +82,16 @@ def test_a_single_point_is_explained(front):
     assert len(single.points) == 1
     assert "12 m/s, is below its best-range speed, 15.9 m/s" in single.note
     assert front.note == ""
+
+
+def test_a_limit_that_flattens_the_front_is_named_with_what_raising_it_gains(front):
+    def solved(**limits):
+        return solve(x500_scenario([(1500, 0, 50)], fleet=[replace(fleet_of(1)[0], **limits)]))
+
+    stock, quick = solved(), solved(max_speed_mps=20)
+    gain_s = stock.points[0].completion_time_s - quick.points[0].completion_time_s
+    assert "top speed of 12 m/s. With max_speed_mps: 20" in stock.limit
+    assert f"about {gain_s:.0f} s" in stock.limit
+    assert (quick.limit, front.limit) == ("", "")
+    just_enough_wh = quick.points[-1].max_energy_j / 0.8 / 3600 * 1.0005
+    assert "because of the batteries" in solved(max_speed_mps=20, battery_wh=just_enough_wh).limit

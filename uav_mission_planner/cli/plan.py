@@ -115,8 +115,8 @@ def run(options: argparse.Namespace) -> int:
 
         save_report(front, plan, Path(options.input).stem, options.report)
     print(plan_table(plan))
-    if front.note:
-        print(front.note)
+    for remark in filter(None, (front.note, front.limit)):
+        print(remark)
     if plan.unserved:
         print(f"uav-mission: {counted(len(plan.unserved), 'sensor')} cannot be served", file=sys.stderr)
     return LEAVES_SENSORS_UNSERVED if plan.unserved else 0

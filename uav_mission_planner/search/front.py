@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from functools import cached_property
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from uav_mission_planner.model.errors import InputError
 from uav_mission_planner.model.plan import FrontPoint, Objectives, Plan
 from uav_mission_planner.model.scenario import Scenario
 from uav_mission_planner.search.candidate import Candidate, Schedules
+from uav_mission_planner.search.flatness import flattening_limit
 from uav_mission_planner.search.route_cost import ROUNDING
 from uav_mission_planner.search.speeds import by_deadlines, soonest_within
 
@@ -75,6 +77,11 @@ class Front:
         else:
             why = "the fastest plan found is also the thriftiest"
         return f"The front is a single point: {why}."
+
+    @cached_property
+    def limit(self) -> str:
+        """What keeps the front narrow, and what raising that would gain; empty if nothing does."""
+        return flattening_limit(self.points, self._schedules.candidates[0])
 
     def _by_deadline(self, deadline_s: float) -> Schedules:
         tuned = [by_deadlines(candidate, np.array([deadline_s])) for candidate in self._tunable]

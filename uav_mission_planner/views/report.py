@@ -66,7 +66,7 @@ def _data(front: Front, chosen: Plan) -> dict[str, Any]:
         "reserve": scenario.battery_reserve,
         "unserved": [[each.id, each.reason] for each in chosen.unserved],
         "front": [[point.completion_time_s, point.max_energy_j] for point in front.points],
-        "note": front.note,
+        "note": f"{front.note} {front.limit}".strip(),
         "plans": [_plan(scenario, plan) for plan in plans],
         "planAtStep": [numbers[point] for point in points],
         "weight": chosen.time_weight,

@@ -179,6 +179,7 @@ class MissionPlanner(Node):
             completion_time_s=plan.completion_time_s,
             max_energy_j=plan.max_energy_j,
             front=published.result.front.note or f"{len(plan.front)} points",
+            front_limit=published.result.front.limit,
             planning_time_s=f"{published.outcome.planning_time_s:.3f}",
         )
         self.get_logger().info(plan_summary(plan))
