@@ -95,6 +95,18 @@ def test_keep_out_keeps_the_field_and_its_progress_and_outlives_a_restart():
     world.finish()
 
 
+def test_a_landing_that_a_new_zone_moves_is_announced():
+    world = Scripted(x500_scenario(THREE_WAYS, uavs=3)).start()
+    world.wait(50)
+    keep_out(world, box(-200, -160, 60, -10, "crowd"))
+    world.until(lambda: len(world.plans) == 2)
+    told, pad = status.warning(world.mission, {}), world.plan.uavs[2].home
+    assert f"uav3 lands at ({pad.x:.0f}, {pad.y:.0f}), " in told
+    assert "from its pad, which is within the 5 m margin of zone 'keep_out1'" in told
+    assert "uav1" not in told
+    world.finish()
+
+
 def test_a_click_lets_a_landing_finish():
     world, heights_m = Scripted(x500_scenario([(100, 0, 5)])).start(), []
     vehicle = world.vehicles["uav1"]

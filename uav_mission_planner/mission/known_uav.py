@@ -245,6 +245,8 @@ class KnownUav:
         charge, progress = self._measured_charge(now_s), self.progress
         if charge is None or not progress.has_sortie or abs(charge - self._charge_checked) < CHARGE_STEP:
             return False
+        if self.state is UavState.LANDING and self._planned_from is not UavState.LANDING:
+            return False  # no plan could shorten what is left
         if self.place_m and self.is_aloft and self._planned_from is not UavState.LANDING:
             needed = progress.charge_to_finish(self.place_m, collected)
         elif progress.landings or swaps_first(progress.route, progress.model):

@@ -199,6 +199,11 @@ class Mission:
         return self.published is not None and self.published.search.rules is not self.rules
 
     @property
+    def is_follower_stopped(self) -> bool:
+        """Whether the simulator or the bridge is there, and flies nothing until `fleet/start`."""
+        return self._follower.is_stopped(self._now_s)
+
+    @property
     def _unserved(self) -> Set[str]:
         return self.published.unserved if self.published else frozenset()
 

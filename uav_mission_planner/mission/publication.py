@@ -1,13 +1,18 @@
 """A plan that has gone out, with its briefing."""
 
+import math
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 
+import shapely
+
+from uav_mission_planner.airspace.region import Region
 from uav_mission_planner.fleet.briefing import Airspace, Briefing, UavBriefing, reserve_of, swaps_first
 from uav_mission_planner.mission.searches import Outcome, Search
 from uav_mission_planner.model.plan import Plan, Waypoint
+from uav_mission_planner.model.start import PAD_RADIUS_M
 from uav_mission_planner.search.replan.situation import Replanned
 
 
@@ -30,6 +35,20 @@ class Publication:
     @cached_property
     def unserved(self) -> frozenset[str]:
         return frozenset(each.id for each in self.plan.unserved)
+
+    @cached_property
+    def moved_pads(self) -> dict[str, str]:
+        """The UAVs in the air that are not to land where they took off: where instead, and why."""
+        situation, moved = self.result.situation, {}
+        for uav, start, model in zip(self.plan.uavs, situation.starts, self.result.fleet, strict=True):
+            old, new = start.pad, model.home
+            if old and uav.waypoints and (gap_m := math.hypot(new.x - old.x, new.y - old.y)) > PAD_RADIUS_M:
+                cause = Region(self.search.rules, [old]).obstruction(shapely.Point(old.x, old.y))
+                moved[uav.name] = (
+                    f"lands at ({new.x:.0f}, {new.y:.0f}), {gap_m:.0f} m from its pad, which is {cause}; "
+                    "see that the ground there is clear"
+                )
+        return moved
 
     @cached_property
     def _left_mbit(self) -> dict[str, float]:

@@ -31,7 +31,8 @@ def warning(mission: Mission, reasons: Mapping[str, str]) -> str:
     """`reasons` are those of `unserved`."""
     published = mission.published
     causes = mission.fleet.absences | dict(published.result.left_out if published else {})
-    warnings = [f"{name} {cause}" for name, cause in causes.items() if name in mission.fleet.uavs]
+    news = [*causes.items(), *(published.moved_pads.items() if published else ())]
+    warnings = [f"{name} {text}" for name, text in news if name in mission.fleet.uavs]
     if names := mission.fleet.own_frames:
         warnings.append(
             f"the odometry of {', '.join(names)} is taken to start at each one's pad; publish <uav>/fix"
