@@ -4,6 +4,8 @@ import logging
 import os
 import signal
 import sys
+import threading
+import time
 from collections.abc import Callable
 from typing import NoReturn
 
@@ -17,6 +19,8 @@ from uav_mission_planner.model.errors import InputError
 
 PACKAGE = "uav_mission_planner"
 LOOK_FOR_SIGNAL_S = 0.1
+ENDING_SIGNALS = (signal.SIGINT, signal.SIGTERM)
+SHUTDOWN_S = 4.0  # launch escalates after 5 s
 
 
 class _ToRosLog(logging.Handler):
@@ -32,12 +36,31 @@ class _ToRosLog(logging.Handler):
             self._logger.info(record.getMessage())
 
 
+def _exit_after_a_signal_whatever_hangs() -> None:
+    """Python runs a handler only once the main thread returns from C, which a library may never do."""
+    reader, writer = os.pipe()
+    os.set_blocking(writer, False)
+    signal.set_wakeup_fd(writer, warn_on_full_buffer=False)
+
+    def watch() -> None:
+        while os.read(reader, 1)[0] not in ENDING_SIGNALS:
+            pass
+        time.sleep(SHUTDOWN_S)
+        os.write(
+            sys.stderr.fileno(), f"exiting without a shutdown, which took over {SHUTDOWN_S:g} s\n".encode()
+        )
+        os._exit(0)
+
+    threading.Thread(target=watch, name="exit", daemon=True).start()
+
+
 def run_node(make_node: Callable[[], Node]) -> NoReturn:
     """Spin until Ctrl-C or SIGTERM, and exit 0; exit 2 if the node refuses its parameters."""
     signals: list[int] = []
     # Only noted, so that a signal cannot break into a callback or into the shutdown.
-    for number in (signal.SIGINT, signal.SIGTERM):
+    for number in ENDING_SIGNALS:
         signal.signal(number, lambda received, _: signals.append(received))
+    _exit_after_a_signal_whatever_hangs()
     rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
     status, log, handler = 0, logging.getLogger(PACKAGE), _ToRosLog()
     log.setLevel(logging.INFO)
