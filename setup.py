@@ -45,7 +45,7 @@ setup(
         ],
         "px4": ["mavsdk>=4,<5"],
         "study": ["moocore>=0.1.5"],
-        "bench": ["ortools>=9.15,<10", "pyvrp>=0.14,<0.15"],
+        "bench": ["ortools>=9.15,<10", "pyulog>=1.1", "pyvrp>=0.14,<0.15"],
         # colcon runs pytest only for a package that names it here.
         "test": TEST_TOOLS,
         "dev": [

@@ -1,100 +1,100 @@
-"""Predicted against flown times on a built PX4's SIH simulator, through the planner and the bridge.
+"""A flight on a built PX4, with the programs that px4_sitl.launch.py starts, judged by PX4's ground truth.
 
-python -m benchmarks.px4_flight PX4_DIR [--replan] [--time-scale N]
+python -m benchmarks.px4_flight PX4_DIR [--replan] [NAME=VALUE ...]
+
+The values are the launch file's arguments. Without them, it is scenario=orchard simulator=sih headless=true.
 """
 
 import argparse
 import os
 import subprocess
-import tempfile
 from contextlib import ExitStack
-from itertools import combinations
 from pathlib import Path
 
-import numpy as np
 import rclpy
-import shapely
-from nav_msgs.msg import Odometry
 from std_srvs.srv import SetBool
 
+from benchmarks.ground_truth import hold_shares, least_gap_m, nearest_zone_m, read_track
 from benchmarks.tables import print_header, print_row
 from uav_mission_planner import Scenario, load_scenario
-from uav_mission_planner.airspace.shapes import clearances_m
-from uav_mission_planner.px4.sitl import sitl_instances
+from uav_mission_planner.px4.sitl_supervisor import Simulation
+from uav_mission_planner.ros.bringup.launch_arguments import BRIDGE, PX4_ARGUMENTS, LaunchValues
+from uav_mission_planner.ros.bringup.launch_programs import px4_nodes
 from uav_mission_planner.ros.bringup.node_process import NodeProcess
 from uav_mission_planner.ros.bringup.planner_client import PlannerClient
-from uav_mission_planner.ros.messages.plan_messages import seconds_of
 
-SCENARIO = "orchard"
+DEFAULTS = {"scenario": "orchard", "simulator": "sih", "headless": "true", "rviz": "false"}
 REPLAN_AFTER_SENSORS = 3
 FLIGHT_PATIENCE_S = 1800.0
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("px4_dir", type=Path)
-    parser.add_argument("--replan", action="store_true", help="withdraw uav3 in flight")
-    parser.add_argument("--time-scale", type=float, default=1.0)
-    options = parser.parse_args()
+    parser.add_argument("px4_dir")
+    parser.add_argument("values", nargs="*", metavar="NAME=VALUE")
+    parser.add_argument("--replan", action="store_true", help="withdraw the last UAV in flight")
+    options = parser.parse_intermixed_args()
     os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
-    scenario, namespace = load_scenario(SCENARIO), f"/flight_{os.getpid()}"
+    given = DEFAULTS | dict(each.split("=", 1) for each in options.values) | {"px4_dir": options.px4_dir}
+    *nodes, simulation = px4_nodes(LaunchValues(PX4_ARGUMENTS, given))
+    assert isinstance(simulation, Simulation)
+    namespace, uavs = f"/flight_{os.getpid()}", len(simulation.vehicles)
+    scenario = load_scenario(given["scenario"], uavs=uavs)
     with ExitStack() as stack:
-        scratch = Path(stack.enter_context(tempfile.TemporaryDirectory()))
-        for command, environment in sitl_instances(
-            options.px4_dir, "sih", scenario, options.time_scale, scratch
-        ):
-            vehicle = subprocess.Popen(command, env=os.environ | environment, stdout=subprocess.DEVNULL)
-            stack.callback(vehicle.wait)
-            stack.callback(vehicle.kill)
-        for executable, parameters in (
-            ("mission_planner", {"scenario": SCENARIO}),
-            ("px4_bridge", {"report_battery": False}),
-        ):
-            stack.callback(NodeProcess(executable, namespace, parameters).stop)
+        supervisor = stack.enter_context(subprocess.Popen(simulation.write_command()))
+        stack.callback(supervisor.terminate)
+        for node in nodes:
+            assert not isinstance(node, Simulation)
+            stack.callback(NodeProcess(node.executable, namespace, node.parameters).stop)
         rclpy.init()
         names = [uav.name for uav in scenario.fleet]
         client = PlannerClient(rclpy.create_node("flight", namespace=namespace), names, lambda: None)
-        tracks = {name: client.listen(Odometry, f"{name}/odometry", 100) for name in names}
-        _fly(client, len(scenario.sensors), options.replan)
-        _report(client.status("px4_bridge"), tracks, scenario)
+        _fly(client, len(scenario.sensors), names[-1] if options.replan else None)
+        status = client.status(BRIDGE)
+    _report(status, simulation, scenario)
 
 
-def _fly(client: PlannerClient, sensor_count: int, replans: bool) -> None:
+def _fly(client: PlannerClient, sensor_count: int, withdrawn: str | None) -> None:
     def collected() -> int:
         return int(client.status()["collected"])
 
-    client.wait_until_followed(client.next_plan(), "px4_bridge")
-    client.wait_for("the vehicles", lambda: client.status("px4_bridge")["level"] == "0")
+    client.wait_until_followed(client.next_plan(), BRIDGE)
+    client.wait_for("the vehicles", lambda: client.status(BRIDGE)["level"] == "0")
     print("fleet/start:", client.trigger("fleet/start").message, flush=True)
-    if replans:
+    client.wait_for("the start", lambda: client.status(BRIDGE)["state"] != "stopped")
+    if withdrawn:
         client.wait_for("the first sensors", lambda: collected() >= REPLAN_AFTER_SENSORS, FLIGHT_PATIENCE_S)
-        client.call(SetBool, "uav3/set_available", SetBool.Request(data=False))
-    client.wait_for(
-        "the landings", lambda: client.status("px4_bridge")["state"] == "stopped", FLIGHT_PATIENCE_S
-    )
-    plans = len(client.heard["uav1/trajectory"])
+        client.call(SetBool, f"{withdrawn}/set_available", SetBool.Request(data=False))
+    client.wait_for("the landings", lambda: client.status(BRIDGE)["state"] == "stopped", FLIGHT_PATIENCE_S)
+    plans = len(client.heard["mission_planner/pareto_front"])
     print(f"{collected()} of {sensor_count} sensors collected, with {plans} plans")
 
 
-def _report(status: dict[str, str], tracks: dict[str, list[Odometry]], scenario: Scenario) -> None:
-    print_header("UAV", "Predicted (s)", "Flown (s)", "Difference (%)", "Nearest to the zone (m)")
-    paths_m = {}
-    for name, track in tracks.items():
-        places = ((seconds_of(each.header.stamp), each.pose.pose.position) for each in track)
-        paths_m[name] = {time_s: np.array([place.x, place.y, place.z]) for time_s, place in places}
-        line = shapely.LineString([place[:2] for place in paths_m[name].values()])
-        clearance_m = clearances_m(scenario.no_fly[0], np.array([line]))[0]
+def _report(status: dict[str, str], simulation: Simulation, scenario: Scenario) -> None:
+    assert scenario.origin is not None
+    tracks = [
+        read_track(Path(simulation.folder) / each.name, scenario.origin) for each in simulation.vehicles
+    ]
+    print_header("UAV", "Predicted (s)", "Flown (s)", "Difference (%)", "Nearest to a zone (m)")
+    for uav, track in zip(scenario.fleet, tracks, strict=True):
         # A vehicle that a failsafe took over has no times.
         predicted_s, flown_s = (
-            float(status.get(f"{name}/{key}", "nan")) for key in ("predicted_s", "flown_s")
+            float(status.get(f"{uav.name}/{key}_s", "nan")) for key in ("predicted", "flown")
         )
-        print_row([name, predicted_s, flown_s, 100 * (flown_s / predicted_s - 1), clearance_m])
-    gaps_m = (
-        np.linalg.norm(first[time_s] - second[time_s])
-        for first, second in combinations(paths_m.values(), 2)
-        for time_s in first.keys() & second.keys()
-    )
-    print(f"The least distance between two UAVs was {min(gaps_m):.1f} m")
+        clearance_m = nearest_zone_m(track, scenario)
+        print_row([uav.name, predicted_s, flown_s, 100 * (flown_s / predicted_s - 1), clearance_m])
+    if simulation.gazebo and len(tracks) > 1:  # in SIH, each vehicle has a clock of its own
+        print(f"The least distance between two UAVs was {least_gap_m(tracks):.1f} m")
+    if scenario.link.range_m:
+        shares = hold_shares(tracks, scenario)
+        whole, worst = (
+            sum(share >= 1 for share in shares.values()),
+            min(shares, key=lambda name: shares[name]),
+        )
+        print(
+            f"{whole} of {len(shares)} sensors had their whole hold in range; "
+            f"the least, '{worst}', had {100 * shares[worst]:.0f} % of it"
+        )
 
 
 if __name__ == "__main__":

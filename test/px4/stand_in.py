@@ -12,7 +12,7 @@ import time
 import numpy as np
 from pymavlink.dialects.v20 import common as mavlink
 
-from test.px4.stand_in_flight import HOLD, MISSION, Flight, Item
+from test.px4.stand_in_flight import HOLD, MISSION, MOST_FENCE_ITEMS, Flight, Item
 from uav_mission_planner.formats.geo.geodesy import to_degrees, to_local
 
 TICK_S = 0.02
@@ -26,10 +26,24 @@ def free_port():
 
 
 class StandInVehicle:
-    def __init__(self, port, system_id, origin, pad, *, time_scale=20, loss=0.0, ground_m=0.0, capacity=500):
+    def __init__(
+        self,
+        port,
+        system_id,
+        origin,
+        pad,
+        *,
+        time_scale=20,
+        loss=0.0,
+        ground_m=0.0,
+        capacity=500,
+        version=(1, 18),
+        autopilot=12,
+    ):
         self.flight = Flight(np.array([pad.x, pad.y, ground_m]))
         self.loss, self.capacity, self.is_cut_off = loss, capacity, False
         self.refuses_to_arm = False
+        self._version, self._autopilot = version, autopilot
         self.stale_item = None  # reported in place of the current one
         self.transfers_to_break = 0
         self.missions = []  # every one accepted
@@ -80,7 +94,7 @@ class StandInVehicle:
         mav.global_position_int_send(
             round(1000 * flight.clock_s), lat, lon, height_mm, above_mm, north, east, -up, 0
         )
-        mav.heartbeat_send(2, 12, 29 + 128 * flight.is_armed, flight.mode, 4)
+        mav.heartbeat_send(2, self._autopilot, 29 + 128 * flight.is_armed, flight.mode, 4)
         mav.extended_sys_state_send(0, 2 if flight.is_aloft else 1)
         mav.mission_current_send(flight.current if self.stale_item is None else self.stale_item)
         if flight.reached is not None:
@@ -118,6 +132,9 @@ class StandInVehicle:
         if message.command == mavlink.MAV_CMD_COMPONENT_ARM_DISARM:
             is_done = self._has_ground_station and not self.refuses_to_arm and flight.arm()
             flight.complaints += [] if is_done else ["Arming denied"]
+        elif message.command == mavlink.MAV_CMD_DO_SET_MODE and flight.is_armed and flight.refusals_to_start:
+            is_done, flight.refusals_to_start = False, flight.refusals_to_start - 1
+            flight.complaints.append("Switching to Mission is currently not available")
         elif message.command == mavlink.MAV_CMD_DO_SET_MODE:
             flight.set_mode(int(message.param2) << 16 | int(message.param3) << 24)
         elif message.command == mavlink.MAV_CMD_MISSION_START:
@@ -125,7 +142,8 @@ class StandInVehicle:
         elif message.command == mavlink.MAV_CMD_DO_SET_MISSION_CURRENT:
             flight.go_to_item(int(message.param1))
         elif message.command == mavlink.MAV_CMD_REQUEST_MESSAGE and message.param1 == 148:
-            self._mav.autopilot_version_send(8196, 0x010E00FF, 0, 0, 0, [0] * 8, [0] * 8, [0] * 8, 0, 0, 1)
+            number = self._version[0] << 24 | self._version[1] << 16 | 255
+            self._mav.autopilot_version_send(8196, number, 0, 0, 0, [0] * 8, [0] * 8, [0] * 8, 0, 0, 1)
         else:
             return mavlink.MAV_RESULT_UNSUPPORTED
         return mavlink.MAV_RESULT_ACCEPTED if is_done else mavlink.MAV_RESULT_TEMPORARILY_REJECTED
@@ -136,7 +154,7 @@ class StandInVehicle:
     def _begin_transfer(self, message):
         if self._transfer and self._transfer["items"]:
             self._acknowledge(mavlink.MAV_MISSION_ERROR, message.mission_type)
-        elif message.count > self.capacity:
+        elif message.count > (MOST_FENCE_ITEMS if message.mission_type else self.capacity):
             self._acknowledge(mavlink.MAV_MISSION_NO_SPACE, message.mission_type)
         elif message.count == 0:
             self._store(message.mission_type, [])

@@ -9,7 +9,8 @@ import shapely
 HOLD, MISSION, RETURN = (4 << 16 | sub << 24 for sub in (3, 4, 5))
 POSITION = 3 << 16
 WAYPOINT, LAND, TAKEOFF, CHANGE_SPEED = 16, 21, 22, 178
-CRUISE_MPS, CLIMB_MPS, DESCENT_MPS, ACCEPTANCE_M = 5.0, 3.0, 1.5, 2.0
+CRUISE_MPS, CLIMB_MPS, DESCENT_MPS = 5.0, 3.0, 1.5
+DEFAULT_ACCEPTANCE_M, MOST_FENCE_ITEMS = 10.0, 64
 
 
 class Item(NamedTuple):
@@ -30,7 +31,8 @@ class Flight:
         self.rejects_missions = self._is_valid = self._is_running = False
         self._held_s = 0.0
         self.complaints, self.track, self.holds, self.modes = [], [], [], set()
-        self.takeoffs = 0
+        self.land_detection_s = 0.0
+        self.takeoffs, self.hold_places, self.refusals_to_start = 0, [], 0
 
     @property
     def is_aloft(self):
@@ -126,13 +128,16 @@ class Flight:
             height_m, self.place_m[2] - DESCENT_MPS * step_s, self.place_m[2] + CLIMB_MPS * step_s
         )
         if item.command == LAND:
+            if self.place_m[2] < self.home_m[2] + 0.1 and self.land_detection_s > 0:
+                self.place_m[2], self.land_detection_s = self.home_m[2] + 0.1, self.land_detection_s - step_s
             if not self.is_aloft:
                 self.is_armed = False
                 self.set_mode(HOLD)
             return not self.is_aloft
-        if distance_m > ACCEPTANCE_M or abs(self.place_m[2] - height_m) > 0.5:
+        if distance_m > (item.second or DEFAULT_ACCEPTANCE_M) or abs(self.place_m[2] - height_m) > 0.5:
             return False
         self._held_s += step_s
+        self.hold_places += [self.place_m] * (item.first > 0)
         if self._held_s >= item.first > 0:
             self.holds.append((*item.place_m[:2], item.first))
         return self._held_s >= item.first

@@ -10,7 +10,7 @@ from pyproj import Geod
 from test.airspace_support import box, circle, x500_scenario
 from uav_mission_planner import InputError, Origin, load_scenario, solve
 from uav_mission_planner.formats.geo.geodesy import to_degrees, to_local
-from uav_mission_planner.px4.fence import fence_areas
+from uav_mission_planner.px4.fence import fence_for
 from uav_mission_planner.px4.qgc_plan import qgc_files
 
 ORIGIN = Origin(47, 8)
@@ -57,7 +57,7 @@ def test_mavsdk_reads_every_sortie_with_its_places_speeds_holds_and_fence(import
             waypoint, place = next(expected), to_local(farm.origin, item.x / 1e7, item.y / 1e7)
             assert (place.x, place.y, item.z) == pytest.approx((waypoint.x, waypoint.y, waypoint.z), abs=0.02)
             assert (item.param1, math.isnan(item.param4)) == (pytest.approx(waypoint.hold_s), True)
-            assert item.command != 16 or speed_mps == pytest.approx(waypoint.speed_mps)
+            assert item.command != 16 or (speed_mps, item.param2) == pytest.approx((waypoint.speed_mps, 2))
         assert next(expected, None) is None
         fence = [item.command for item in imported.geofence_items]
         assert fence == [KEEP_IN_CORNER] * 4 + [KEEP_OUT_CORNER] * 6 + [KEEP_OUT_CIRCLE]
@@ -72,7 +72,9 @@ def test_a_stop_without_demand_still_brakes_and_a_corner_does_not():
 
 def test_a_zone_with_holes_is_cut_into_simple_polygons_that_leave_them_open(farm):
     holes = [box(10, 10, 30, 30).polygon, box(60, 50, 80, 90).polygon]
-    areas = fence_areas(replace(farm, geofence=None, no_fly=(box(0, 0, 100, 100, holes=holes),)), ORIGIN)
+    areas, _ = fence_for(
+        replace(farm, geofence=None, no_fly=(box(0, 0, 100, 100, holes=holes),)), ORIGIN, [(20, 20)]
+    )
     rings = [[tuple(vars(to_local(ORIGIN, *point)).values()) for point in area.points] for area in areas]
     assert sum(shapely.Polygon(ring).area for ring in rings) == pytest.approx(10_000 - 400 - 800, abs=0.1)
 
@@ -98,7 +100,7 @@ def test_names_stay_in_the_folder_and_never_overwrite_each_other(farm):
 def test_on_px4s_sphere_a_circle_bars_nothing_that_the_plan_allows(lat):
     origin, sphere = Origin(lat, 8), Geod(a=6_371_000, b=6_371_000)
     zones = x500_scenario([], geofence=circle(0, 0, 3000), no_fly=[circle(0, 0, 3000)])
-    keep_in, keep_out = fence_areas(zones, origin)
+    keep_in, keep_out = fence_for(zones, origin, [(0, 0)]).areas
     rim = [to_degrees(origin, 3000 * math.cos(angle), 3000 * math.sin(angle)) for angle in range(44)]
     measured_m = [sphere.inv(8, lat, *point[::-1])[2] for point in rim]
     assert (keep_out.radius_m, keep_in.radius_m) == pytest.approx((min(measured_m), max(measured_m)), abs=0.1)

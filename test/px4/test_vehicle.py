@@ -13,11 +13,11 @@ pytest.importorskip("pymavlink")
 from test.airspace_support import box, circle, fleet_of, x500_scenario
 from test.fleet.support import airspace_of, hand_over, planned
 from test.px4.stand_in import StandInVehicle, free_port
-from test.px4.stand_in_flight import CHANGE_SPEED, POSITION, RETURN, TAKEOFF
-from uav_mission_planner import InputError, Origin, Position
+from test.px4.stand_in_flight import CHANGE_SPEED, HOLD, POSITION, RETURN, TAKEOFF
+from uav_mission_planner import InputError, Link, Origin, Position, Zone
 from uav_mission_planner.fleet.dispatcher import Dispatcher
 from uav_mission_planner.fleet.pilot_state import Mode
-from uav_mission_planner.fleet.pilot_status import state_word, trouble
+from uav_mission_planner.fleet.pilot_status import concern, state_word, trouble
 from uav_mission_planner.model.start import Start
 from uav_mission_planner.px4.network import Network, sitl_connection
 from uav_mission_planner.px4.vehicle import Px4Vehicle
@@ -42,7 +42,10 @@ class Rig:
         self.dispatcher = Dispatcher(lambda *_: self.vehicle, auto_go=False)
         hand_over(self.dispatcher, planned(scenario, Start()))
         self.pilot = self.dispatcher.pilots["uav1"]
-        self.until(lambda: self.vehicle.commander.speed_limit_mps or scenario.origin is None)
+        commander = self.vehicle.commander
+        self.until(
+            lambda: (commander.speed_limit_mps and not commander.is_asking_version) or not scenario.origin
+        )
 
     def until(self, condition):
         deadline_s = time.monotonic() + 90
@@ -274,6 +277,69 @@ def test_a_vehicle_that_takes_off_by_hand_is_left_alone_until_the_operator_calls
     assert (state_word(rig.pilot), rig.flight.mode) == ("airborne", POSITION)
     rig.dispatcher.return_home()
     rig.finish()
+
+
+def test_corners_keep_the_margin_and_holds_lie_in_range_under_a_wide_default_radius(rig):
+    hedge = box(20, -90, 22, 80)
+    rig = rig(scenario_of([(90, 0, 250)], no_fly=[hedge], link=Link(range_m=20)), time_scale=15)
+    rig.dispatcher.start()
+    rig.finish()
+    track = shapely.LineString(np.array(rig.flight.track)[:, :2])
+    assert shapely.Polygon(hedge.polygon).distance(track) > 3.5
+    assert 16 < np.hypot(*(np.array(rig.flight.hold_places)[:, :2] - (90, 0)).T).max() <= 19
+
+
+def test_zones_with_more_corners_than_px4_stores_are_still_fenced(rig):
+    ponds = [shapely.Point(x, y).buffer(30) for x in (100, 200) for y in (-10, 90)]
+    zones = [Zone(name="pond", polygon=tuple(pond.exterior.coords)) for pond in ponds]
+    rig = rig(scenario_of([(300, 0, 5)], no_fly=zones, geofence=circle(0, 0, 500)))
+    rig.dispatcher.start()
+    rig.finish()
+    barred = shapely.union_all(rig.flight.keep_out).buffer(0.2)
+    assert (list(rig.dispatcher.collected), all(barred.covers(pond) for pond in ponds)) == (["1"], True)
+
+
+@pytest.mark.parametrize(
+    ("settings", "cause"),
+    [
+        ({"version": (1, 13)}, "runs PX4 v1.13; the bridge flies PX4 v1.14 to"),
+        ({"autopilot": 3}, "not run PX4"),
+    ],
+)
+def test_an_autopilot_that_cannot_be_flown_is_refused(rig, settings, cause):
+    with pytest.raises(InputError, match=cause):
+        rig(scenario_of([(100, 0, 5)]), **settings).dispatcher.start()
+
+
+@pytest.mark.parametrize(
+    ("version", "caution"),
+    [((1, 14), ""), ((1, 18), ""), ((2, 0), "runs PX4 v2.0"), ((0, 0), "tells no version")],
+)
+def test_a_newer_or_unknown_version_flies_with_a_caution(rig, version, caution):
+    rig = rig(scenario_of([(100, 0, 5)]), version=version)
+    rig.dispatcher.start()
+    rig.finish()
+    told = concern(rig.pilot, Mode.STOPPED)
+    assert (caution in told, bool(told)) == (True, bool(caution))
+
+
+def test_a_fault_quotes_no_refusal_that_has_passed(rig):
+    rig = rig(scenario_of([(900, 0, 5)]))
+    rig.flight.refusals_to_start = 1
+    rig.fly_until(lambda: rig.flight.place_m[0] > 100)
+    assert rig.flight.refusals_to_start == 0
+    rig.flight.complaints.append("Geofence violated")
+    rig.flight.set_mode(HOLD)
+    rig.until(lambda: rig.pilot.fault)
+    assert rig.pilot.fault == "is in Hold mode, not Mission; it says: Geofence violated"
+
+
+@pytest.mark.parametrize(("delay_s", "fault"), [(40, ""), (200, "has come down, but reports no landing")])
+def test_a_landing_that_px4_is_slow_to_detect_is_no_fault_for_two_minutes(rig, delay_s, fault):
+    rig = rig(scenario_of([(50, 0, 5)]))
+    rig.flight.land_detection_s = delay_s
+    rig.fly_until(lambda: rig.dispatcher.mode is Mode.STOPPED)
+    assert rig.pilot.fault == fault
 
 
 def test_connections_are_on_loopback_and_a_bad_one_is_named():

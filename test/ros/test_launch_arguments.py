@@ -1,8 +1,7 @@
 import pytest
 
-from uav_mission_planner import InputError, load_scenario, solve
+from uav_mission_planner import InputError
 from uav_mission_planner.formats.bundled import config_folder
-from uav_mission_planner.formats.geo.geodesy import to_local
 from uav_mission_planner.ros.bringup.launch_arguments import (
     PLANNER_ARGUMENTS,
     PX4_ARGUMENTS,
@@ -156,15 +155,6 @@ def test_under_use_sim_time_the_clock_sets_the_simulators_pace(params):
     assert time_scale(use_sim_time="true", time_scale="3") == 3
 
 
-@pytest.fixture
-def px4_dir(tmp_path):
-    """A stand-in for a built PX4: the files that are looked for, and nothing in them."""
-    (tmp_path / "build/px4_sitl_default/etc/init.d-posix").mkdir(parents=True)
-    (tmp_path / "build/px4_sitl_default/bin").mkdir()
-    (tmp_path / "build/px4_sitl_default/bin/px4").touch(0o755)
-    return tmp_path
-
-
 def test_the_simulation_flies_the_example_unasked():
     planner, simulator = launched(simulation_nodes, time_scale="20")
     assert planner.parameters["scenario"] == "example"
@@ -175,36 +165,3 @@ def test_attached_vehicles_are_x500s_that_wait_for_their_go():
     planner, bridge = launched(px4_nodes)
     assert planner.parameters["airframe"] == "x500"
     assert (bridge.parameters["auto_go"], bridge.parameters["report_battery"]) == (False, True)
-
-
-def test_each_started_vehicle_stands_on_its_pad(px4_dir):
-    given = {"px4_dir": str(px4_dir), "num_uavs": "4"}
-    scenario = load_scenario("example", uavs=4, airframe="x500")
-    pads = [uav.home for uav in solve(scenario, time_limit_s=0.05).select().uavs]
-    _, bridge, *vehicles = launched(px4_nodes, simulator="sih", **given)
-    assert (bridge.parameters["auto_go"], bridge.parameters["report_battery"]) == (True, False)
-    for number, ((command, environment), pad) in enumerate(zip(vehicles, pads, strict=True)):
-        home = to_local(
-            scenario.origin, float(environment["PX4_HOME_LAT"]), float(environment["PX4_HOME_LON"])
-        )
-        assert (home.x, home.y) == pytest.approx((pad.x, pad.y), abs=0.01)
-        assert (command[2:4], environment["PX4_SIM_MODEL"]) == (["-i", str(number)], "sihsim_quadx")
-        assert (environment["PX4_PARAM_SIH_KDV"], environment["PX4_PARAM_IMU_GYRO_CAL_EN"]) == ("0.2", "0")
-
-    (px4_dir / "build/px4_sitl_default/bin/px4-gz_bridge").touch()
-    worlds = [vehicle.environment for vehicle in launched(px4_nodes, **given)[2:]]
-    assert [each["PX4_GZ_MODEL_POSE"] for each in worlds] == [f"{pad.x:.3f},{pad.y:.3f}" for pad in pads]
-    assert ["PX4_GZ_STANDALONE" in each for each in worlds] == [False, True, True, True]
-    assert {(each["PX4_SIM_MODEL"], each["PX4_HOME_LAT"]) for each in worlds} == {("gz_x500", "47.397742")}
-
-
-def test_a_wrong_px4_folder_or_a_missing_origin_is_named(px4_dir, write):
-    for given, cause in [
-        ({"px4_dir": str(px4_dir / "gone")}, "gone is not a folder"),
-        ({"px4_dir": str(px4_dir / "build")}, "has no built PX4"),
-        ({"px4_dir": str(px4_dir)}, "built without Gazebo"),
-        ({"px4_dir": str(px4_dir), "simulator": "jmavsim"}, "must be gazebo or sih"),
-        ({"scenario": str(write("s.yaml", "sensors: []"))}, "add origin"),
-    ]:
-        with pytest.raises(InputError, match=cause):
-            launched(px4_nodes, **given)

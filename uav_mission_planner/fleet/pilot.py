@@ -25,6 +25,7 @@ from uav_mission_planner.model.scenario import Uav
 from uav_mission_planner.model.start import PAD_RADIUS_M
 
 LEAST_GROUND_S = 2.0  # between a landing and a takeoff, in which an autopilot disarms
+DESCENT_GAP_S = 2.0  # after which sinking near the ground is a parked vehicle's noise
 CHARGE_TOLERANCE = 0.02  # gauges read in whole per cent
 
 
@@ -141,7 +142,9 @@ class Pilot:
             self._plan_time_s += now.clock_s - self._clock_s
         self._clock_s = now.clock_s
         # An autopilot takes seconds to believe that it has landed, while a plan counts the touchdown.
-        self._touchdown_s = self._plan_time_s if now.velocity_mps[2] < -SINKING_MPS else self._touchdown_s
+        is_descent = now.place_m[2] > PAD_RADIUS_M or self._plan_time_s < self._touchdown_s + DESCENT_GAP_S
+        if is_descent and now.velocity_mps[2] < -SINKING_MPS:
+            self._touchdown_s = self._plan_time_s
         if now.charge is None:
             self.estimate.see(now.clock_s, now.place_m[2], now.velocity_mps, self.steering.model)
         finished = [

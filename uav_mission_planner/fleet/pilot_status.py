@@ -64,7 +64,8 @@ def concern(pilot: Pilot, mode: Mode) -> str:
         return f"gives way to {pilot.steering.lookout.blocker}"
     if pilot.steering.command is Command.SIDESTEP:
         return "moves clear of a zone or another UAV"
-    return "waits for its go" if mode is Mode.FLYING and state_word(pilot) == "waiting" else ""
+    is_waiting = mode is Mode.FLYING and state_word(pilot) == "waiting"
+    return "waits for its go" if is_waiting else pilot.vehicle.caution
 
 
 def alarm(pilot: Pilot) -> str:

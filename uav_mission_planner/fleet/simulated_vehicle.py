@@ -49,7 +49,7 @@ class SimulatedVehicle:
     """Each leg takes the model's time and energy. It speeds up and brakes, and spends evenly in time."""
 
     position_error_m = 0.0
-    fault = ""
+    fault = caution = ""
     is_confirmed = True
 
     def __init__(self, name: str) -> None:

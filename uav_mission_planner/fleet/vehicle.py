@@ -53,6 +53,10 @@ class Vehicle(Protocol):
         """The time for a swap has passed. Only a simulated vehicle does anything about it."""
 
     @property
+    def caution(self) -> str:
+        """What the operator should know of it, though it can fly; empty if there is nothing."""
+
+    @property
     def is_confirmed(self) -> bool:
         """Whether it has been seen to fly the last waypoints given."""
 

@@ -1,9 +1,11 @@
 """Sending one vehicle its commands, in a thread of its own, over a link that loses packets."""
 
+import logging
 import math
 import threading
 import time
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
@@ -24,9 +26,12 @@ FRAME_GLOBAL, FRAME_MISSION, FRAME_ABOVE_HOME = 5, 2, 6
 MISSION_TYPE, FENCE_TYPE = 0, 1
 FENCE_CORNER, FENCE_CIRCLE = 5001, 5003  # keeping in; each is followed by its twin that keeps out
 LOOK_S, READ_LIMIT_EVERY_S, RETRY_S = 0.1, 2.0, 0.5
+MOST_VERSION_REQUESTS = 50
 MOST_TIMEOUTS = 12
 MOST_REFUSALS = 12  # PX4 refuses for a moment while it checks a mission, or gets ready to arm
 BROKEN_TRANSFER_S = 8.0  # PX4 answers ERROR until a transfer that was broken off has timed out, after 5 s
+
+_log = logging.getLogger(__name__)
 
 
 @dataclass(eq=False)
@@ -50,6 +55,7 @@ class Commander:
         self.reports: Reports | None = None
         self.speed_limit_mps: float | None = None
         self.task: Task | None = None
+        self._version_requests = 0
         self._fence: Sequence[FenceArea] = ()  # a fence that others uploaded stays unless the plan has one
         self._is_closed = threading.Event()
         self._wake = threading.Event()
@@ -85,15 +91,24 @@ class Commander:
                 except Exception as error:  # a thread that died would leave its pilot waiting for ever
                     task.fault = f"could not be commanded: internal error {error!r}"
             else:
-                if self.reports.is_heard and (self.speed_limit_mps is None or not self.reports.is_aloft):
-                    self._refresh_limit()
-                self._wake.wait(LOOK_S if self.speed_limit_mps is None else READ_LIMIT_EVERY_S)
+                self._refresh(self.reports)
+                is_known = self.speed_limit_mps is not None and not self.is_asking_version
+                self._wake.wait(READ_LIMIT_EVERY_S if is_known else LOOK_S)
 
-    def _refresh_limit(self) -> None:
-        try:
-            self._read_limit()
-        except MavsdkError:
-            return  # the next look tries again
+    @property
+    def is_asking_version(self) -> bool:
+        return self._version_requests < MOST_VERSION_REQUESTS
+
+    def _refresh(self, reports: Reports) -> None:
+        with suppress(MavsdkError):  # the next look tries again
+            if self.is_asking_version and reports.version is not None:
+                self._version_requests = MOST_VERSION_REQUESTS
+                _log.info("system %d reports version %s", self._system_id, reports.version)
+            elif self.is_asking_version and reports.is_heard:
+                self._version_requests += 1
+                reports.ask_version()
+            if reports.is_heard and (self.speed_limit_mps is None or not reports.is_aloft):
+                self._read_limit()
 
     def _read_limit(self) -> None:
         self.speed_limit_mps = self._param.get_param_float(SPEED_LIMIT)
@@ -104,6 +119,9 @@ class Commander:
         def attempt(what: str, call: Callable[[], Any]) -> None:
             self._attempt(task, reports, is_launch, what, call)
 
+        if reports.unsupported:
+            raise _Stop(reports.unsupported)
+        reports.forget_warnings()
         if not task.items:
             attempt("to hold", self._action.hold)
         else:
@@ -154,6 +172,8 @@ class Commander:
             else:
                 try:
                     call()
+                    if refusals:
+                        reports.forget_warnings(first_s)
                     return
                 except MavsdkError as error:
                     result = getattr(getattr(error, "result", None), "name", str(error))

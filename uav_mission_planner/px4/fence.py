@@ -1,6 +1,6 @@
 """Zones and the geofence as MAVLink has them: circles and simple polygons that keep in or keep out."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -12,6 +12,7 @@ from uav_mission_planner.formats.geo.geodesy import radii_of_curvature_m, to_deg
 from uav_mission_planner.model.plan import Plan
 from uav_mission_planner.model.scenario import Origin, Scenario
 from uav_mission_planner.model.zone import Circle
+from uav_mission_planner.px4.fence_limit import Barrier, fitted, polygons_of, without_holes
 
 PX4_EARTH_RADIUS_M = 6_371_000.0
 
@@ -22,24 +23,40 @@ class FenceArea(NamedTuple):
     radius_m: float | None = None
 
 
-def fence_areas(plan: Plan | Scenario, origin: Origin) -> Iterator[FenceArea]:
-    def outline(ring: shapely.LinearRing, keeps_in: bool) -> FenceArea:
-        return FenceArea(keeps_in, [to_degrees(origin, x, y) for x, y in ring.coords[:-1]])
+class Fence(NamedTuple):
+    areas: list[FenceArea]
+    shortfall: str  # what it does not bar; empty if it bars all that it should
 
+
+def fence_for(rules: Plan | Scenario, origin: Origin, route_m: Sequence[tuple[float, float]]) -> Fence:
+    route = shapely.LineString(route_m) if len(set(route_m)) > 1 else shapely.Point(route_m[0])
+    barriers, shortfall = fitted(list(_barriers(rules, route)), route)
+    areas = []
     # Circles go last: after one, PX4 takes each later corner for the start of a polygon.
-    for zone in sorted(
-        (*filter(None, [plan.geofence]), *plan.no_fly), key=lambda each: each.circle is not None
-    ):
-        keeps_in = zone is plan.geofence
+    for _, keeps_in, shape in sorted(barriers, key=lambda each: isinstance(each.shape, Circle)):
+        if isinstance(shape, Circle):
+            areas.append(_circle(shape, origin, keeps_in))
+        else:
+            areas.append(
+                FenceArea(keeps_in, [to_degrees(origin, x, y) for x, y in shape.exterior.coords[:-1]])
+            )
+    return Fence(areas, shortfall)
+
+
+def _barriers(rules: Plan | Scenario, route: shapely.Geometry) -> Iterator[Barrier]:
+    if (fence := rules.geofence) and fence.circle:
+        yield Barrier(fence.name, True, fence.circle)
+    elif fence:
+        # PX4 wants a vehicle inside every polygon that keeps in, so there can be only one.
+        part = min(polygons_of(area_of(fence)), key=route.distance)
+        yield Barrier(fence.name, True, shapely.Polygon(part.exterior))
+        yield from (Barrier(fence.name, False, shapely.Polygon(hole)) for hole in part.interiors)
+    for zone in rules.no_fly:
         if zone.circle is not None:
-            yield _circle(zone.circle, origin, keeps_in)
-            continue
-        for part in _polygons(area_of(zone)):
-            if keeps_in:
-                yield outline(part.exterior, True)
-                yield from (outline(hole, False) for hole in part.interiors)
-            else:
-                yield from (outline(piece.exterior, False) for piece in _without_holes(part))
+            yield Barrier(zone.name, False, zone.circle)
+        else:
+            for part in polygons_of(area_of(zone)):
+                yield from (Barrier(zone.name, False, piece) for piece in without_holes(part))
 
 
 def without_zones_at(scenario: Scenario, x: float, y: float) -> Scenario:
@@ -58,19 +75,3 @@ def _circle(circle: Circle, origin: Origin, keeps_in: bool) -> FenceArea:
     north, east = radii_of_curvature_m(centre[0])
     scales = (PX4_EARTH_RADIUS_M / north, PX4_EARTH_RADIUS_M / east)
     return FenceArea(keeps_in, [centre], round(circle.radius_m * (max if keeps_in else min)(scales), 2))
-
-
-def _polygons(area: shapely.Geometry) -> list[shapely.Polygon]:
-    return [part for part in shapely.get_parts(area) if part.area > 0]
-
-
-def _without_holes(polygon: shapely.Polygon) -> Iterator[shapely.Polygon]:
-    """Cut through each hole. Filling it instead would fence out a UAV that is planned to fly in it."""
-    if not polygon.interiors:
-        yield polygon
-        return
-    west_m, south_m, east_m, north_m = polygon.bounds
-    cut_m = shapely.Polygon(polygon.interiors[0]).representative_point().x
-    for half in shapely.box([west_m, cut_m], south_m, [cut_m, east_m], north_m):
-        for piece in _polygons(polygon.intersection(half)):
-            yield from _without_holes(piece)

@@ -9,8 +9,11 @@ from uav_mission_planner.model.plan import Waypoint
 from uav_mission_planner.model.scenario import Origin
 
 DEFAULT_SPEED_LIMIT_MPS = 12.0  # MPC_XY_VEL_MAX, above which PX4 clamps without a word
+HIGHEST_SPEED_LIMIT_MPS = 20.0
 FEWEST_ITEMS_STORED = 500  # by the smaller flight controllers
 LEAST_HOLD_S = 0.01  # with a hold of 0, PX4 would fly through a stop that the plan brakes for
+# Left at 0 it would be NAV_ACC_RAD, 10 m from v1.18 on: corners would cut the margin, and holds begin early.
+ACCEPTANCE_RADIUS_M = 2.0
 GROUND_SPEED, THROTTLE_UNCHANGED = 1.0, -1.0
 
 
@@ -40,5 +43,6 @@ def mission_items(sortie: Sequence[Waypoint], origin: Origin) -> list[MissionIte
             )
         hold_s = max(waypoint.hold_s, LEAST_HOLD_S) if waypoint.kind == "collect" else 0.0
         place = (*to_degrees(origin, waypoint.x, waypoint.y), waypoint.z)
-        items.append(MissionItem(command, (hold_s, 0.0, 0.0, None), place))
+        radius_m = ACCEPTANCE_RADIUS_M if command is Command.WAYPOINT else 0.0
+        items.append(MissionItem(command, (hold_s, radius_m, 0.0, None), place))
     return items

@@ -9,7 +9,7 @@ from typing import Any
 from uav_mission_planner.formats.geo.geodesy import origin_of
 from uav_mission_planner.model.errors import InputError
 from uav_mission_planner.model.plan import Plan, UavPlan
-from uav_mission_planner.px4.fence import FenceArea, fence_areas
+from uav_mission_planner.px4.fence import FenceArea, fence_for
 from uav_mission_planner.px4.mission_items import (
     DEFAULT_SPEED_LIMIT_MPS,
     FEWEST_ITEMS_STORED,
@@ -27,7 +27,6 @@ _log = logging.getLogger(__name__)
 def qgc_files(plan: Plan) -> dict[str, str]:
     """File names and their contents: `<uav>.plan`, then `<uav>-2.plan` and so on."""
     origin = origin_of(plan, "qgc")
-    fence = _fence(list(fence_areas(plan, origin)))
     files: dict[str, str] = {}
     for uav in plan.uavs:
         _warn_of_what_a_file_cannot_say(uav)
@@ -41,12 +40,15 @@ def qgc_files(plan: Plan) -> dict[str, str]:
                 _log.warning(
                     "%s has %d items; some autopilots store only %d", name, len(items), FEWEST_ITEMS_STORED
                 )
+            fence = fence_for(plan, origin, [(waypoint.x, waypoint.y) for waypoint in sortie])
+            if fence.shortfall:
+                _log.warning("%s: %s", name, fence.shortfall)
             document = {
                 "fileType": "Plan",
                 "version": 1,
                 "groundStation": "uav_mission_planner",
                 "mission": _mission(items, uav.speed_mps, origin.alt_m),
-                "geoFence": fence,
+                "geoFence": _fence(fence.areas),
                 "rallyPoints": {"version": 2, "points": []},
             }
             files[name] = json.dumps(document, indent=1) + "\n"

@@ -1,56 +1,70 @@
-"""How to start PX4's simulated vehicles on their pads."""
+"""The programs that put a simulated PX4 vehicle on each pad, and the folder that keeps their logs."""
 
+import math
 import os
+import shutil
+import tempfile
+import time
+from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import NamedTuple
 
 from uav_mission_planner.airspace.region import Region
 from uav_mission_planner.airspace.stations import assign_stations
 from uav_mission_planner.formats.geo.geodesy import to_degrees
 from uav_mission_planner.model.errors import InputError
-from uav_mission_planner.model.scenario import Origin, Scenario
+from uav_mission_planner.model.scenario import Origin, Position, Scenario
+from uav_mission_planner.px4.gazebo_world import MODEL, WORLD, model_name, world_text
+from uav_mission_planner.px4.px4_build import Px4Build
+from uav_mission_planner.px4.sitl_supervisor import Program, Simulation
 
-BUILD = Path("build/px4_sitl_default")
 AIRFRAMES = {
-    "gazebo": {"PX4_SYS_AUTOSTART": "4001", "PX4_SIM_MODEL": "gz_x500", "GZ_IP": "127.0.0.1"},
+    "gazebo": {
+        "PX4_SYS_AUTOSTART": "4001",
+        "PX4_SIM_MODEL": f"gz_{MODEL}",
+        "PX4_GZ_STANDALONE": "1",
+        "PX4_GZ_WORLD": WORLD,
+    },
     "sih": {
         "PX4_SYS_AUTOSTART": "10040",
         "PX4_SIMULATOR": "sihsim",
         "PX4_SIM_MODEL": "sihsim_quadx",
         "PX4_PARAM_SIH_KDV": "0.2",  # with its stock drag it cannot pass 10.1 m/s
-        # On arming, this module's change of rate can stop SITL's timers, and the simulated sensors with them.
-        "PX4_PARAM_IMU_GYRO_CAL_EN": "0",
     },
 }
+# On arming, this module's change of rate can stop SITL's timers, and the simulated sensors with them.
+NO_GYRO_CALIBRATION = {"PX4_PARAM_IMU_GYRO_CAL_EN": "0"}
+LINK_LOSS_S = 10  # PX4's default, which its clock would shorten in a fast simulation
 
 
-class Instance(NamedTuple):
-    command: list[str]
-    environment: dict[str, str]  # added to the present one
-
-
-def sitl_instances(
-    px4_dir: Path, simulator: str, scenario: Scenario, time_scale: float, scratch: Path
-) -> list[Instance]:
-    """One for each UAV, in the fleet's order, so that system ids count from 1."""
+def prepare_simulation(
+    px4_dir: Path, simulator: str, scenario: Scenario, time_scale: float, is_headless: bool
+) -> Simulation:
+    """The vehicles are in the fleet's order, so that system ids count from 1."""
     if simulator not in AIRFRAMES:
         raise InputError(f"simulator must be {' or '.join(AIRFRAMES)}, not '{simulator}'")
-    build, origin = _build_folder(px4_dir, simulator), required_origin(scenario)
-    instances = []
-    for number, (pad, _) in enumerate(assign_stations(scenario, Region(scenario))):
-        environment = AIRFRAMES[simulator] | {"PX4_SIM_SPEED_FACTOR": f"{time_scale:g}"}
-        command = [str(build / "bin/px4"), "-d", "-i", str(number)]
+    build, origin = Px4Build.in_folder(px4_dir), required_origin(scenario)
+    shared = _gazebo_environment(build) if simulator == "gazebo" else {}
+    pads = [pad for pad, _ in assign_stations(scenario, Region(scenario))]
+    folder, vehicles = _new_log_folder(), []
+    for number, (uav, pad) in enumerate(zip(scenario.fleet, pads, strict=True)):
+        environment = shared | AIRFRAMES[simulator] | NO_GYRO_CALIBRATION
+        environment["PX4_PARAM_MPC_XY_VEL_MAX"] = f"{uav.top_speed_mps:g}"
         if simulator == "sih":
-            lat, lon = to_degrees(origin, pad.x, pad.y)
-            # A folder of its own, so that parameters and missions of earlier runs are not picked up.
-            command += ["-w", str(scratch / f"instance_{number}"), str(build / "etc")]
+            environment |= _home(origin, pad) | {"PX4_SIM_SPEED_FACTOR": f"{time_scale:g}"}
         else:
-            lat, lon = origin.lat, origin.lon  # of the world, which the first instance starts
-            environment["PX4_GZ_MODEL_POSE"] = f"{pad.x:.3f},{pad.y:.3f}"
-            environment |= {"PX4_GZ_STANDALONE": "1"} if number else {}
-        environment |= {"PX4_HOME_LAT": str(lat), "PX4_HOME_LON": str(lon), "PX4_HOME_ALT": str(origin.alt_m)}
-        instances.append(Instance(command, environment))
-    return instances
+            environment |= _home(origin, Position()) | {"PX4_GZ_MODEL_NAME": model_name(number)}
+            environment["PX4_PARAM_COM_DL_LOSS_T"] = str(math.ceil(LINK_LOSS_S * max(time_scale, 1)))
+        # A folder of its own, so that parameters and missions of earlier runs are not picked up.
+        name = f"px4_{number}"
+        command = [build.program, "-d", "-i", number, "-w", folder / name, build.folder / "etc"]
+        vehicles.append(_program(name, command, environment))
+    if simulator == "sih":
+        return Simulation(str(folder), tuple(vehicles))
+    world = folder / f"{WORLD}.sdf"
+    world.write_text(world_text(scenario, origin, pads, time_scale), encoding="utf-8")
+    server = _program("gazebo", ["gz", "sim", "-s", "-r", world], shared)
+    window = None if is_headless else _program("gazebo_window", ["gz", "sim", "-g"], shared)
+    return Simulation(str(folder), tuple(vehicles), server, window)
 
 
 def required_origin(scenario: Scenario) -> Origin:
@@ -61,18 +75,32 @@ def required_origin(scenario: Scenario) -> Origin:
     return scenario.origin
 
 
-def _build_folder(px4_dir: Path, simulator: str) -> Path:
-    px4_dir = px4_dir.expanduser().absolute()
-    if not px4_dir.is_dir():
-        raise InputError(f"px4_dir {px4_dir} is not a folder")
-    build = next((each for each in (px4_dir / BUILD, px4_dir) if os.access(each / "bin/px4", os.X_OK)), None)
-    if build is None or not (build / "etc/init.d-posix").is_dir():
-        raise InputError(
-            f"px4_dir {px4_dir} has no built PX4: {BUILD}/bin/px4 or its etc/ is missing; "
-            "give the PX4-Autopilot folder, after `make px4_sitl` in it"
-        )
-    if simulator == "gazebo" and not (build / "bin/px4-gz_bridge").exists():
-        raise InputError(
-            f"the PX4 in {build} was built without Gazebo; install Gazebo and rebuild, or use simulator:=sih"
-        )
-    return build
+def _program(name: str, command: Sequence[object], environment: Mapping[str, str]) -> Program:
+    return Program(name, tuple(map(str, command)), tuple(environment.items()))
+
+
+def _home(origin: Origin, place: Position) -> dict[str, str]:
+    lat, lon = to_degrees(origin, place.x, place.y)
+    return {"PX4_HOME_LAT": f"{lat:.9f}", "PX4_HOME_LON": f"{lon:.9f}", "PX4_HOME_ALT": f"{origin.alt_m:.3f}"}
+
+
+def _gazebo_environment(build: Px4Build) -> dict[str, str]:
+    folders = {
+        "GZ_SIM_RESOURCE_PATH": build.gazebo_models(),
+        "GZ_SIM_SYSTEM_PLUGIN_PATH": build.gazebo_plugins,
+    }
+    if shutil.which("gz") is None:
+        raise InputError("there is no `gz` on the PATH; install Gazebo Harmonic, or use simulator:=sih")
+    paths = {name: filter(None, (str(folder), os.environ.get(name))) for name, folder in folders.items()}
+    return {"GZ_IP": "127.0.0.1"} | {name: os.pathsep.join(parts) for name, parts in paths.items()}
+
+
+def _new_log_folder() -> Path:
+    """Beside ROS's own logs, so that PX4's outlast the launch."""
+    home = os.environ.get("ROS_HOME") or "~/.ros"
+    logs = Path(os.environ.get("ROS_LOG_DIR") or f"{home}/log").expanduser().absolute()
+    try:
+        logs.mkdir(parents=True, exist_ok=True)
+        return Path(tempfile.mkdtemp(prefix=time.strftime("px4-%Y-%m-%d-%H-%M-%S-"), dir=logs))
+    except OSError as error:
+        raise InputError(f"cannot keep PX4's logs in {logs}: {error.strerror}; set ROS_LOG_DIR") from None

@@ -1,5 +1,6 @@
 """A PX4 autopilot as a pilot's vehicle."""
 
+import logging
 import math
 from collections.abc import Sequence
 from dataclasses import replace
@@ -10,16 +11,19 @@ from uav_mission_planner.model.flight import Station
 from uav_mission_planner.model.plan import Waypoint
 from uav_mission_planner.model.scenario import Origin, Scenario
 from uav_mission_planner.px4.commander import Commander, Task
-from uav_mission_planner.px4.fence import FenceArea, fence_areas, without_zones_at
+from uav_mission_planner.px4.fence import FenceArea, fence_for, without_zones_at
 from uav_mission_planner.px4.mission_items import FEWEST_ITEMS_STORED, mission_items
 from uav_mission_planner.px4.network import Network
 from uav_mission_planner.px4.reports import HOLD, MISSION, Reports
+from uav_mission_planner.px4.versions import OLDEST_FLOWN, UNKNOWN, doubt_about
 from uav_mission_planner.px4.watch import Watch
 
 AT_REST_MPS = 0.7
 FARTHEST_FIRST_WAYPOINT_M = 500.0  # v1.14 rejects a mission whose first is over 900 m away
 LEAST_CLEARANCE_M = 5.0  # of a layer above a pad that lies higher than the base
 MOST_DEPTH_M = 30.0  # of a pad below the base; more is likelier a wrong alt_m
+
+_log = logging.getLogger(__name__)
 
 
 class Px4Vehicle:
@@ -39,6 +43,7 @@ class Px4Vehicle:
         self._origin: Origin | None = None
         self._watch: Watch | None = None
         self._now: Telemetry | None = None
+        self._fence_shortfall = ""
         self._boot_s = self._received_s = self._clock_s = 0.0
 
     def brief(self, scenario: Scenario, station: Station) -> None:
@@ -83,8 +88,12 @@ class Px4Vehicle:
         if reports is None:
             connections = ", ".join(self._network.connections)
             return f"is not heard: there is no autopilot with system id {self._system_id} on {connections}"
+        if refusal := reports.unsupported:
+            return refusal
         if not reports.is_heard:
             return f"is not heard, or has no position and home yet{reports.warnings()}"
+        if reports.version is None and self.commander.is_asking_version:
+            return "has not told its version yet"
         home_m = self._home_height_m(reports)
         if (
             not -MOST_DEPTH_M
@@ -121,14 +130,21 @@ class Px4Vehicle:
             replace(each, z=each.z and each.z - home_m, speed_mps=min(each.speed_mps, limit_mps))
             for each in waypoints
         ]
-        task = Task(mission_items(sent, self._origin), self._fence_from(x, y))
+        task = Task(
+            mission_items(sent, self._origin),
+            self._fence([(x, y), *((each.x, each.y) for each in waypoints)]),
+        )
         self._watch = Watch(task, waypoints)
         self.commander.submit(task)
 
-    def _fence_from(self, x: float, y: float) -> list[FenceArea]:
+    def _fence(self, route_m: Sequence[tuple[float, float]]) -> list[FenceArea]:
         assert self._scenario is not None
         assert self._origin is not None
-        return list(fence_areas(without_zones_at(self._scenario, x, y), self._origin))
+        fence = fence_for(without_zones_at(self._scenario, *route_m[0]), self._origin, route_m)
+        if fence.shortfall not in ("", self._fence_shortfall):
+            _log.warning("system %d: %s", self._system_id, fence.shortfall)
+        self._fence_shortfall = fence.shortfall
+        return fence.areas
 
     def hold(self) -> None:
         self._watch = Watch(Task(), ())
@@ -139,6 +155,14 @@ class Px4Vehicle:
 
     def swap_battery(self) -> None:
         """That is the operator's work."""
+
+    @property
+    def caution(self) -> str:
+        reports = self.commander.reports
+        if reports is None or (reports.version is None and self.commander.is_asking_version):
+            return ""
+        doubt = doubt_about(reports.version or UNKNOWN, OLDEST_FLOWN)
+        return doubt and f"runs {doubt}"
 
     @property
     def is_confirmed(self) -> bool:

@@ -11,6 +11,7 @@ from uav_mission_planner.px4.reports import HOLD, MISSION, Reports
 
 MOVED_M = 2.0
 STALL_S = 25.0  # by the vehicle's clock, as is the next; a takeoff spends 11 s on its first metres
+LAND_DETECTION_S, TOUCHDOWN_M = 120.0, 3.0  # PX4 has been seen to take 35 s to believe that it is down
 MODE_DELAY_S = 4.0  # heartbeats come once a second, and some are lost
 UNKNOWN_TOTALS = (0, 65535)
 
@@ -26,6 +27,7 @@ class Watch:
         placed = [number for number, item in enumerate(task.items) if item.place]
         stops = {item: each for item, each in zip(placed, waypoints, strict=True) if each.kind == "collect"}
         self._stops = StopWatch(stops, max((waypoint.speed_mps for waypoint in waypoints), default=1.0))
+        self._pad_m = next(((each.x, each.y) for each in waypoints if each.kind == "land"), None)
         self._finished: list[Waypoint] = []
         self._progress_read_s = 0.0
         self._moved: Telemetry | None = None  # when it last got anywhere
@@ -83,7 +85,14 @@ class Watch:
         )
         if has_moved or self._moved is None:
             self._moved = now
-        if now.clock_s - self._moved.clock_s <= STALL_S + hold_s:
+        still_s, height_m = (
+            now.clock_s - self._moved.clock_s,
+            reports["GLOBAL_POSITION_INT"]["relative_alt"] / 1000,
+        )
+        is_down = self._pad_m and math.dist((*self._pad_m, 0.0), (*now.place_m[:2], height_m)) < TOUCHDOWN_M
+        if is_down and self.is_confirmed and now.is_aloft:
+            return f"has come down, but reports no landing{reports.warnings()}" * (still_s > LAND_DETECTION_S)
+        if still_s <= STALL_S + hold_s:
             return ""
         what = "stays where it is" if now.is_aloft else "does not take off"
         return f"accepted its mission, but {what}{reports.warnings()}"

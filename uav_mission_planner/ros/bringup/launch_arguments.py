@@ -101,11 +101,18 @@ SIMULATION_ARGUMENTS = {
 PX4_ARGUMENTS = {
     **PLANNER_ARGUMENTS,
     **_EXAMPLE,
-    "airframe": Argument("x500", "A preset or an airframe file for every UAV", node=PLANNER),
+    "airframe": Argument(
+        "x500",
+        "A preset or an airframe file for every UAV; with px4_dir, the default may fly 20 m/s",
+        node=PLANNER,
+    ),
     "px4_dir": Argument(
         "", "A built PX4-Autopilot, to start a vehicle for each UAV; empty to attach to running ones"
     ),
     "simulator": Argument("gazebo", "With px4_dir: gazebo, or sih, which is built into PX4"),
+    "headless": Argument(
+        "", "With Gazebo: true opens no window of it; by default, whether HEADLESS is set", _switch
+    ),
     "time_scale": Argument("1", "With px4_dir: simulated seconds for each real one", _time_scale),
     "connections": Argument(
         "", "MAVSDK addresses, between commas; by default SITL's ports on loopback", node=BRIDGE
@@ -160,6 +167,10 @@ class LaunchValues:
                 is_in_file = values.get(name, "") != ""
                 values[name] = self[name] if self._given.get(name) or not is_in_file else values[name]
         return values
+
+    def is_default(self, node: str, name: str) -> bool:
+        """Whether neither an argument nor the file has chosen it."""
+        return name not in self._given and not self._from_file[node].get(name)
 
     def clock(self) -> dict[str, bool]:
         """`use_sim_time`, if anything sets it. The file's word for one node goes for those it leaves out."""

@@ -3,17 +3,17 @@
 from collections.abc import Callable, Mapping, Sequence
 
 from launch import Action, LaunchContext, LaunchDescription
-from launch.actions import DeclareLaunchArgument, ExecuteProcess, GroupAction, OpaqueFunction
+from launch.actions import DeclareLaunchArgument, ExecuteProcess, GroupAction, OpaqueFunction, Shutdown
 from launch_ros.actions import Node
 
-from uav_mission_planner.px4.sitl import Instance
+from uav_mission_planner.px4.sitl_supervisor import Simulation
 from uav_mission_planner.ros.bringup.launch_arguments import Argument, LaunchValues
 from uav_mission_planner.ros.bringup.launch_programs import LaunchedNode
 
 
 def describe(
     arguments: Mapping[str, Argument],
-    programs: Callable[[LaunchValues], Sequence[LaunchedNode | Instance]],
+    programs: Callable[[LaunchValues], Sequence[LaunchedNode | Simulation]],
 ) -> LaunchDescription:
     def actions(context: LaunchContext) -> list[Action]:
         values = LaunchValues(arguments, context.launch_configurations)
@@ -27,9 +27,11 @@ def describe(
     return LaunchDescription([GroupAction(declared), OpaqueFunction(function=actions)])
 
 
-def _action(program: LaunchedNode | Instance, namespace: str) -> Action:
-    if isinstance(program, Instance):
-        return ExecuteProcess(cmd=program.command, additional_env=program.environment, output="log")
+def _action(program: LaunchedNode | Simulation, namespace: str) -> Action:
+    if isinstance(program, Simulation):
+        return ExecuteProcess(
+            cmd=program.write_command(), name="px4_sitl", output="screen", on_exit=Shutdown()
+        )
     return Node(
         package=program.package,
         executable=program.executable,

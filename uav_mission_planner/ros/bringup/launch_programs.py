@@ -4,22 +4,29 @@ A bad argument or scenario stops the launch here, before any process starts.
 """
 
 import atexit
+import logging
+import os
 import shutil
 import tempfile
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
+from uav_mission_planner.formats.airframe_file import load_airframe, save_airframe
 from uav_mission_planner.formats.scenario_file import load_node_scenario, override_fleet
 from uav_mission_planner.model.scenario import Scenario
-from uav_mission_planner.px4.sitl import Instance, required_origin, sitl_instances
+from uav_mission_planner.px4.mission_items import HIGHEST_SPEED_LIMIT_MPS
+from uav_mission_planner.px4.sitl import prepare_simulation, required_origin
+from uav_mission_planner.px4.sitl_supervisor import Simulation
 from uav_mission_planner.ros.bringup.launch_arguments import BRIDGE, PLANNER, SIMULATOR, LaunchValues
 from uav_mission_planner.ros.bringup.params_file import params_text
 from uav_mission_planner.ros.rviz.fitted_config import fitted_config
 
 PACKAGE = "uav_mission_planner"
 WATCHING_TIME_SCALE = 5.0
+
+_log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
@@ -37,7 +44,7 @@ class LaunchedNode:
 
 
 def planner_nodes(values: LaunchValues) -> list[LaunchedNode]:
-    return _planner_nodes(values)[1]
+    return _planner_nodes(values, values.parameters(PLANNER))[1]
 
 
 def simulation_nodes(values: LaunchValues) -> list[LaunchedNode]:
@@ -47,19 +54,33 @@ def simulation_nodes(values: LaunchValues) -> list[LaunchedNode]:
     return [*planner_nodes(values), LaunchedNode(PACKAGE, SIMULATOR, parameters)]
 
 
-def px4_nodes(values: LaunchValues) -> list[LaunchedNode | Instance]:
-    scenario, nodes = _planner_nodes(values)
+def px4_nodes(values: LaunchValues) -> list[LaunchedNode | Simulation]:
+    parameters, is_simulated = values.parameters(PLANNER), bool(values["px4_dir"])
+    if is_simulated and values.is_default(PLANNER, "airframe"):
+        parameters["airframe"] = _unleashed(parameters["airframe"])
+    scenario, nodes = _planner_nodes(values, parameters)
     required_origin(scenario)
-    vehicles = []
-    if is_simulated := bool(values["px4_dir"]):
-        px4_dir, time_scale = Path(values["px4_dir"]), values["time_scale"] or 1.0
-        vehicles = sitl_instances(px4_dir, values["simulator"] or "", scenario, time_scale, _scratch_folder())
-    parameters = {"auto_go": is_simulated, "report_battery": not is_simulated} | values.parameters(BRIDGE)
-    return [*nodes, LaunchedNode(PACKAGE, BRIDGE, parameters), *vehicles]
+    defaults = {"auto_go": is_simulated, "report_battery": not is_simulated}
+    nodes.append(LaunchedNode(PACKAGE, BRIDGE, defaults | values.parameters(BRIDGE)))
+    if not is_simulated:
+        return [*nodes]
+    if parameters.get("use_sim_time"):
+        _log.warning("use_sim_time: this launch publishes no /clock, so something else must")
+    is_headless = bool(os.environ.get("HEADLESS")) if values["headless"] is None else values["headless"]
+    simulator, time_scale = values["simulator"] or "", values["time_scale"] or 1.0
+    return [*nodes, prepare_simulation(Path(values["px4_dir"]), simulator, scenario, time_scale, is_headless)]
 
 
-def _planner_nodes(values: LaunchValues) -> tuple[Scenario, list[LaunchedNode]]:
-    parameters = values.parameters(PLANNER)
+def _unleashed(preset: str) -> str:
+    """A preset keeps to a stock vehicle's speed limit, but the launch sets that of the ones it starts."""
+    path = _scratch_folder() / f"{preset}.yaml"
+    save_airframe(replace(load_airframe(preset), max_speed_mps=HIGHEST_SPEED_LIMIT_MPS), path)
+    return str(path)
+
+
+def _planner_nodes(
+    values: LaunchValues, parameters: Mapping[str, Any]
+) -> tuple[Scenario, list[LaunchedNode]]:
     as_read, _ = load_node_scenario(parameters.get("scenario") or None)
     scenario = override_fleet(as_read, parameters.get("num_uavs"), parameters.get("airframe") or None)
     nodes = [LaunchedNode(PACKAGE, PLANNER, parameters)]

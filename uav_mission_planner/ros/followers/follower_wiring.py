@@ -20,6 +20,7 @@ from uav_mission_planner.ros.messages.plan_messages import seconds_of, stamp_mes
 from uav_mission_planner.ros.messages.record_message import record_message
 from uav_mission_planner.ros.plumbing.deferred_service import send_answer, serve_later
 from uav_mission_planner.ros.plumbing.diagnostics import Diagnostics
+from uav_mission_planner.search.precompile import load_kernels
 
 STEP_S = 0.05
 STEPS_PER_REPORT = 2
@@ -31,6 +32,7 @@ class FollowerWiring:
     """Its node calls `fly` at least once, and then `report`, each `STEP_S`."""
 
     def __init__(self, node: Node, vehicle_for: Callable[[str, int], Vehicle], auto_go: bool) -> None:
+        load_kernels(refine=False)  # or the first takeoff would stall all reports for seconds
         self._node, self._diagnostics = node, Diagnostics(node, state="stopped")
         self.follower = Follower(vehicle_for, auto_go, secrets.token_hex(8))
         self._inbox = PlanInbox(node, self._diagnostics, self.follower)

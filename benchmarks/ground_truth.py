@@ -1,0 +1,65 @@
+"""Where PX4's simulated vehicles really were, from their flight logs."""
+
+from collections.abc import Sequence
+from itertools import combinations
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+from pyulog import ULog
+
+from uav_mission_planner import Origin, Scenario
+from uav_mission_planner.airspace.shapes import clearances_m
+from uav_mission_planner.formats.geo.geodesy import to_local_m
+from uav_mission_planner.model.arrays import Floats
+
+TOPIC = "vehicle_global_position_groundtruth"
+STEP_S = 0.02
+ALOFT_M = 2.0
+
+
+class Track(NamedTuple):
+    times_s: Floats  # by the vehicle's clock, in even steps
+    places_m: Floats
+
+    @property
+    def aloft_m(self) -> Floats:
+        return self.places_m[self.places_m[:, 2] > ALOFT_M]
+
+
+def read_track(folder: Path, origin: Origin) -> Track:
+    """Of all the logs in one vehicle's folder."""
+    logs = [each.data for path in folder.rglob("*.ulg") for each in ULog(str(path), [TOPIC]).data_list]
+    rows = np.vstack(
+        [np.column_stack([log[key] for key in ("timestamp", "lon", "lat", "alt")]) for log in logs]
+    )
+    rows = rows[np.argsort(rows[:, 0])]
+    places_m = np.column_stack([to_local_m(origin, rows[:, 1:3]), rows[:, 3] - origin.alt_m])
+    times_s = np.arange(rows[0, 0] / 1e6, rows[-1, 0] / 1e6, STEP_S)
+    return Track(times_s, _at(Track(rows[:, 0] / 1e6, places_m), times_s))
+
+
+def _at(track: Track, times_s: Floats) -> Floats:
+    return np.column_stack([np.interp(times_s, track.times_s, axis) for axis in track.places_m.T])
+
+
+def nearest_zone_m(track: Track, scenario: Scenario) -> float:
+    line = np.array([shapely.LineString(track.places_m[:, :2])])
+    return min((float(clearances_m(zone, line)[0]) for zone in scenario.no_fly), default=np.nan)
+
+
+def least_gap_m(tracks: Sequence[Track]) -> float:
+    """For vehicles that share a clock."""
+    gaps_m = (first.places_m - _at(second, first.times_s) for first, second in combinations(tracks, 2))
+    return min(float(np.linalg.norm(each, axis=1).min()) for each in gaps_m)
+
+
+def hold_shares(tracks: Sequence[Track], scenario: Scenario) -> dict[str, float]:
+    """For each sensor: the time that the best UAV spent in its range, over the time that it needs."""
+    shares = {}
+    for sensor in (each for each in scenario.sensors if each.demand_mbit):
+        gaps_m = (np.hypot(*(track.aloft_m[:, :2] - (sensor.x, sensor.y)).T) for track in tracks)
+        in_range_s = max(STEP_S * (each <= scenario.link.range_m).sum() for each in gaps_m)
+        shares[sensor.id] = float(in_range_s * scenario.link.rate_mbps / sensor.demand_mbit)
+    return shares
