@@ -25,7 +25,7 @@ from uav_mission_planner.formats.sensors.point_files import (
     xml_points,
 )
 from uav_mission_planner.formats.sensors.read_options import LOCAL, ReadingOptions
-from uav_mission_planner.formats.sensors.reprojection import System
+from uav_mission_planner.formats.geo.reprojection import System
 from uav_mission_planner.formats.sensors.sensor_entry import SensorEntry
 from uav_mission_planner.formats.sensors.sensor_table import SensorTable
 from uav_mission_planner.model.errors import InputError, located
