@@ -14,12 +14,15 @@ from std_msgs.msg import Header
 from visualization_msgs.msg import Marker, MarkerArray
 
 from uav_mission_planner.model.arrays import Floats
+from uav_mission_planner.ros.rviz.lettering import SPACE, drawable
 from uav_mission_planner.views.scene import Colour
 
 INK: Colour = (0.1, 0.1, 0.1)
 GREY: Colour = (0.42, 0.42, 0.42)
+WHITE: Colour = (1.0, 1.0, 1.0)
 # RViz's top-down camera hangs at 500 m, and would end up inside a taller marker.
 TALLEST_M = 20.0
+_SQUARE = np.array([(-1, -1), (1, -1), (1, 1), (-1, -1), (1, 1), (-1, 1)])  # two triangles
 
 
 class MarkerSheet:
@@ -35,7 +38,7 @@ class MarkerSheet:
         self.strokes(group, corners_m[:-1], corners_m[1:], width_m, colour)
 
     def strokes(self, group: str, starts_m: Floats, ends_m: Floats, width_m: float, colour: Colour) -> None:
-        left = np.cross((0, 0, 1), ends_m - starts_m)
+        left = _turned_left(ends_m - starts_m)
         lengths_m = np.linalg.norm(left, axis=1)
         level = np.flatnonzero(lengths_m)
         left_m = left[level] * (width_m / 2 / lengths_m[level, None])
@@ -51,11 +54,17 @@ class MarkerSheet:
         scale = (size_m, size_m, min(size_m, TALLEST_M))
         self._add(group, Marker.CUBE_LIST, colour, scale, points=_points(centres_m))
 
+    def plates(self, group: str, centres_m: ArrayLike, halves_m: Floats, colour: Colour) -> None:
+        """Flat rectangles. They keep their colour, whereas RViz draws a list of cubes half as bright."""
+        corners_m = np.repeat(np.asarray(centres_m, dtype=float).reshape(-1, 1, 3), len(_SQUARE), axis=1)
+        corners_m[..., :2] += _SQUARE * halves_m.reshape(-1, 1, 2)
+        self.triangles(group, corners_m, colour)
+
     def arrowheads(
         self, group: str, places_m: Floats, directions: Floats, size_m: float, colour: Colour
     ) -> None:
         ahead_m = size_m * np.pad(directions, ((0, 0), (0, 1)))
-        left_m = 0.7 * np.cross((0, 0, 1), ahead_m)
+        left_m = 0.7 * _turned_left(ahead_m)
         corners_m = [places_m + ahead_m, places_m - ahead_m + left_m, places_m - ahead_m - left_m]
         self.triangles(group, np.stack(corners_m, axis=1), colour)
 
@@ -68,8 +77,9 @@ class MarkerSheet:
         self._add(group, Marker.CUBE, colour, size_m).pose.position = _points(centre_m)[0]
 
     def text(self, group: str, centre_m: ArrayLike, text: str, height_m: float, colour: Colour = INK) -> None:
-        # RViz 2 takes scale.x as the width of a space, which otherwise suits only text 1 m high.
-        marker = self._add(group, Marker.TEXT_VIEW_FACING, colour, (0.3 * height_m, 0, height_m), text=text)
+        # RViz 2 draws a space half as wide as scale.x. Its own width suits only text 1 m high.
+        scale = (2 * SPACE * height_m, 0, height_m)
+        marker = self._add(group, Marker.TEXT_VIEW_FACING, colour, scale, text=drawable(text))
         marker.pose.position = _points(centre_m)[0]
 
     def _add(self, group: str, kind: int, colour: Colour, scale: tuple[float, ...], **fields: Any) -> Marker:
@@ -80,6 +90,11 @@ class MarkerSheet:
             self._counts[group] += 1
             self.array.markers.append(marker)
         return marker
+
+
+def _turned_left(vectors: Floats) -> Floats:
+    """And made level. np.cross does the same, at many times the cost for a UAV's few rows."""
+    return vectors[:, (1, 0, 2)] * (-1.0, 1.0, 0.0)
 
 
 def _points(rows_m: ArrayLike) -> list[Point]:

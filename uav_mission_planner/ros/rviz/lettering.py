@@ -1,0 +1,26 @@
+"""How wide RViz draws text. It centres each text, so aligning or framing one takes its width."""
+
+SPACE = 0.3  # widths are in text heights
+_USUAL = 0.48
+_WIDTHS = {
+    letter: width
+    for letters, width in (
+        ("'ijl|", 0.19),
+        ("!,./:;I[]ft", 0.25),
+        (" ()-r", SPACE),
+        ("Jcksvxyz", 0.44),
+        ("ABCDEFGHKNOPQRSTUVXYZw", 0.6),
+        ("%@MWm", 0.76),
+    )
+    for letter in letters
+}
+
+
+def drawable(text: str) -> str:
+    """RViz looks up each byte in its font, so it has nothing beyond ASCII."""
+    return text.encode("ascii", "replace").decode()
+
+
+def text_width(line: str) -> float:
+    """In text heights."""
+    return sum(_WIDTHS.get(letter, _USUAL) for letter in line)
