@@ -23,6 +23,10 @@ def draw_airspace(sheet: MarkerSheet, layout: ViewLayout, scene: Scene) -> None:
         outline = area_of(scenario.geofence, is_fence=True).boundary.intersection(square)
         for line in shapely.get_parts(outline):
             sheet.line("geofence", _at_height(shapely.get_coordinates(line), 0.0), 0.003 * span_m, FENCE)
+        if not outline.is_empty:  # a key, as no more than a scrap of a wide fence may show
+            key_m = [layout.at(east, 0.02 - NORTH) for east in (-0.04, 0.01)]
+            sheet.line("geofence", key_m, 0.003 * span_m, FENCE)
+            sheet.text("geofence", layout.at(0.07, 0.02 - NORTH), "fence", TEXT_HEIGHT * span_m, FENCE)
     if links_m := scene.links_m():
         starts_m, ends_m = (_at_height(np.array(links_m)[:, end], 0.0) for end in (0, 1))
         sheet.strokes("links", starts_m, ends_m, 0.002 * span_m, GREY)
@@ -34,10 +38,10 @@ def draw_airspace(sheet: MarkerSheet, layout: ViewLayout, scene: Scene) -> None:
         sheet.text("unserved", layout.at(0.35, 0.02 - NORTH), label, TEXT_HEIGHT * span_m, WARNING)
     if scenario.wind.speed_mps > 0:
         downwind = np.array([scenario.wind.velocity_mps]) / scenario.wind.speed_mps
-        middle_m, half_m = layout.at(-0.5, NORTH - 0.04)[None], _at_height(0.025 * span_m * downwind, 0.0)
+        middle_m, half_m = layout.at(-0.5, NORTH - 0.035)[None], _at_height(0.025 * span_m * downwind, 0.0)
         sheet.strokes("wind", middle_m - half_m, middle_m + half_m, 0.006 * span_m, INK)
         sheet.arrowheads("wind", middle_m + half_m, downwind, 0.014 * span_m, INK)
-        sheet.text("wind", layout.at(-0.24, NORTH - 0.04), scene.wind_label, TEXT_HEIGHT * span_m)
+        sheet.text("wind", layout.at(-0.24, NORTH - 0.035), scene.wind_label, TEXT_HEIGHT * span_m)
 
 
 def _at_height(points_m: Floats, z_m: float) -> Floats:

@@ -10,21 +10,24 @@ from visualization_msgs.msg import MarkerArray
 from uav_mission_planner.mission.mission import Mission
 from uav_mission_planner.model.scenario import Scenario
 from uav_mission_planner.ros.plumbing.qos import LATCHED
-from uav_mission_planner.ros.rviz.fleet_markers import fleet_markers
+from uav_mission_planner.ros.rviz.fleet_markers import fleet_markers, sightings
+from uav_mission_planner.ros.rviz.notice import notice_of
 from uav_mission_planner.ros.rviz.scene_markers import scene_markers
 from uav_mission_planner.ros.rviz.view_layout import ViewLayout
 from uav_mission_planner.views.scene import Scene
 
 DRAWING_SHARE = 0.1  # of the node's time, so that a large field or fleet is redrawn less often
+SCENE_PERIOD_S = 0.5  # at least, between redraws for collected sensors: each sends all routes again
 
 
 class MarkerPublishers:
     def __init__(self, node: Node, scenario: Scenario) -> None:
         self._markers = node.create_publisher(MarkerArray, "~/markers", LATCHED)
         self._fleet_markers = node.create_publisher(MarkerArray, "~/fleet_markers", LATCHED)
-        self._scene, self._header, self._span_m = Scene(scenario), Header(), 0.0
+        self._scene, self._header, self._layout = Scene(scenario), Header(), ViewLayout.of(scenario)
         self._drawn_fleet: object = None
         self._drawn_rules: Scenario | None = None
+        self._drawn_revision = -1
         self._scene_due_s = self._fleet_due_s = 0.0
 
     def show_plan(self, mission: Mission, header: Header) -> None:
@@ -36,9 +39,12 @@ class MarkerPublishers:
         self._show(replace(scene, routes=routes, collected=mission.field.collected), header)
 
     def refresh(self, mission: Mission, header: Header) -> None:
-        collected, absences = mission.field.collected, mission.fleet.absences
-        if mission.rules is not self._drawn_rules:  # new zones show at once, as they bind at once
-            self._drawn_rules, scene = mission.rules, Scene(_whole(mission))
+        collected = mission.field.collected
+        # New zones show at once, as they bind at once. So does a first field, whose search may be long.
+        is_new_field = mission.published is None and mission.field.revision != self._drawn_revision
+        if mission.rules is not self._drawn_rules or is_new_field:
+            self._drawn_rules, self._drawn_revision = mission.rules, mission.field.revision
+            scene = Scene(_whole(mission))
             if mission.published is not None:
                 scene = replace(
                     self._scene, scenario=replace(scene.scenario, sensors=self._scene.scenario.sensors)
@@ -48,22 +54,20 @@ class MarkerPublishers:
             known, self._scene = self._scene.collected, replace(self._scene, collected=collected)
             if collected != known:
                 self._show(self._scene, self._header)
-        uavs = mission.fleet.uavs
-        fleet = (
-            [(name, uav.place_m, uav.reported_charge) for name, uav in uavs.items()],
-            absences,
-            self._span_m,
-        )
-        if fleet != self._drawn_fleet and (started_s := time.monotonic()) > self._fleet_due_s:
-            self._fleet_markers.publish(fleet_markers(uavs, absences, self._span_m, header))
-            self._drawn_fleet, self._fleet_due_s = fleet, _due_s(started_s)
+        if (started_s := time.monotonic()) > self._fleet_due_s:
+            fleet = sightings(mission.fleet.uavs), notice_of(mission)
+            if fleet != self._drawn_fleet:
+                self._fleet_markers.publish(fleet_markers(*fleet, self._scene, self._layout, header))
+                self._drawn_fleet, self._fleet_due_s = fleet, _due_s(started_s)
 
     def _show(self, scene: Scene, header: Header) -> None:
         started_s = time.monotonic()
-        self._scene = scene
-        self._header, self._span_m = header, ViewLayout.of(scene.scenario).span_m
-        self._markers.publish(scene_markers(scene, header))
-        self._scene_due_s = _due_s(started_s)
+        if scene.scenario is not self._scene.scenario:
+            self._layout = self._layout.kept_for(scene.scenario)
+            self._drawn_fleet = None  # its labels keep clear of the scene
+        self._scene, self._header = scene, header
+        self._markers.publish(scene_markers(scene, self._layout, header))
+        self._scene_due_s = max(_due_s(started_s), started_s + SCENE_PERIOD_S)
 
 
 def _whole(mission: Mission) -> Scenario:

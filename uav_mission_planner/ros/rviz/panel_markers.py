@@ -1,0 +1,68 @@
+"""The panel beside the field as RViz markers: a row for each UAV, and the chart of the front."""
+
+import numpy as np
+
+from uav_mission_planner.ros.rviz.lettering import text_width
+from uav_mission_planner.ros.rviz.marker_sheet import GREY, INK, MarkerSheet
+from uav_mission_planner.ros.rviz.view_layout import EAST, PANEL_MIDDLE, TEXT_HEIGHT, ViewLayout
+from uav_mission_planner.views.scene import WARNING, Scene
+
+MOST_ROWS = 12
+# In spans, as are the positions below.
+ROWS_WEST, ROWS_NORTH, ROW_PITCH = 0.65, 0.455, 0.041
+CHART_WEST, CHART_EAST, CHART_SOUTH, CHART_NORTH = 0.78, 1.22, -0.48, -0.17
+CHART_TEXT_HEIGHT = 0.9 * TEXT_HEIGHT
+MOST_DECIMALS = 3
+
+
+def draw_rows(sheet: MarkerSheet, layout: ViewLayout, scene: Scene) -> None:
+    """The text is dark and a swatch has the route's colour, as half of the colours are too pale to read."""
+    span_m, routes = layout.span_m, scene.routes
+    shown = routes if len(routes) <= MOST_ROWS else routes[: MOST_ROWS - 1]
+    rows = [(f"route/{route.name}", f"{route.name}: {route.figures}") for route in shown]
+    rows += [("labels", f"and {len(routes) - len(shown)} more UAVs")] * (len(shown) < len(routes))
+    height = min([TEXT_HEIGHT, *((EAST - ROWS_WEST) / text_width(text) for _, text in rows)])
+    for row, (group, text) in enumerate(rows):
+        north = ROWS_NORTH - ROW_PITCH * row
+        sheet.text(group, layout.at(ROWS_WEST + height * text_width(text) / 2, north), text, height * span_m)
+        if row < len(shown):
+            half_m = span_m * np.array([0.017, 0.01])
+            sheet.plates(group, layout.at(ROWS_WEST - 0.03, north), half_m, shown[row].colour)
+
+
+def draw_front(sheet: MarkerSheet, layout: ViewLayout, scene: Scene) -> None:
+    assert scene.chosen is not None
+    span_m = layout.span_m
+
+    def write(east: float, north: float, text: str) -> None:
+        sheet.text("front", layout.at(east, north), text, CHART_TEXT_HEIGHT * span_m)
+
+    values = np.array([(p.completion_time_s, p.max_energy_j / 1000) for p in (*scene.front, scene.chosen)])
+    low, high = values.min(axis=0), values.max(axis=0)
+    time_digits, energy_digits = _decimals(high[0] - low[0], 0), _decimals(high[1] - low[1], 1)
+    figures = [(f"{time_s:.{time_digits}f} s", f"{kj:.{energy_digits}f} kJ") for time_s, kj in values]
+    chosen = f"chosen: {', '.join(figures[-1])}"
+    write(PANEL_MIDDLE, CHART_NORTH + 0.1, "Largest energy against completion time")
+    sheet.text("front", layout.at(PANEL_MIDDLE, CHART_NORTH + 0.055), chosen, TEXT_HEIGHT * span_m, WARNING)
+    if (low == high).all():
+        write(PANEL_MIDDLE, CHART_NORTH + 0.01, "The front is this one point.")
+        return
+    shares = np.where(high > low, (values - low) / np.maximum(high - low, 1e-12), 0.5)
+    places = (CHART_WEST, CHART_SOUTH) + shares * (CHART_EAST - CHART_WEST, CHART_NORTH - CHART_SOUTH)
+    places_m = [layout.at(east, north) for east, north in places]
+    west, south = CHART_WEST - 0.025, CHART_SOUTH - 0.025
+    corners = [(west, CHART_NORTH + 0.02), (west, south), (CHART_EAST + 0.02, south)]
+    sheet.line("front", [layout.at(*corner) for corner in corners], 0.003 * span_m, INK)
+    sheet.line("front", places_m[:-1], 0.005 * span_m, GREY)
+    sheet.dot("front", places_m[-1], 0.03 * span_m, WARNING)
+    for end in {0, len(scene.front) - 1}:
+        (east, north), (time, energy) = places[end], figures[end]
+        starts_m = np.array([layout.at(east, south), layout.at(west, north)])
+        sheet.strokes("front", starts_m, starts_m - 0.01 * span_m * np.eye(3)[[1, 0]], 0.003 * span_m, INK)
+        write(east, south - 0.03, time)
+        write(west - 0.018 - CHART_TEXT_HEIGHT * text_width(energy) / 2, north, energy)
+
+
+def _decimals(spread: float, least: int) -> int:
+    """Enough to tell the ends of an axis apart."""
+    return int(np.clip(np.ceil(-np.log10(spread)), least, MOST_DECIMALS)) if spread > 0 else least
