@@ -61,6 +61,7 @@ def load_scenario(
     decimal: str | None = None,
     encoding: str | None = None,
     sheet: str | None = None,
+    layer: str | None = None,
 ) -> Scenario:
     """Read a scenario, a bare sensor file or a bundled example; None is an empty field.
 
@@ -83,6 +84,7 @@ def load_scenario(
         "decimal": decimal,
         "encoding": encoding,
         "sheet": sheet,
+        "layer": layer,
     }
     with located(path if is_yaml else None):
         field = read_sensors(top, folder, {name: value for name, value in reading.items() if value})

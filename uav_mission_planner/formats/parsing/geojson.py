@@ -21,8 +21,17 @@ def laid_out() -> Iterator[None]:
 
 def crs_of(content: Any) -> str | None:
     """Older files may name one; None is WGS 84."""
-    name = str(((content.get("crs") or {}).get("properties") or {}).get("name", "CRS84"))
-    return None if name.endswith(("CRS84", ":4326")) else name
+    if not (crs := content.get("crs")):
+        return None
+    given = crs if isinstance(crs, str) else crs.get("properties") or {}
+    name = (
+        given
+        if isinstance(given, str)
+        else given.get("name") or (given.get("code") and f"EPSG:{given['code']}")
+    )
+    if not name:
+        raise InputError(f"its crs has no name, and a link is not followed: {str(given)[:100]}")
+    return None if str(name).endswith(("CRS84", ":4326")) else str(name)
 
 
 def geometries(item: Any, properties: dict[str, Any] | None = None) -> Iterator[tuple[Any, dict[str, Any]]]:

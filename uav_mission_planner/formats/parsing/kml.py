@@ -1,0 +1,52 @@
+"""The documents of a KML file or a KMZ archive."""
+
+import posixpath
+from typing import NamedTuple
+from urllib.parse import unquote
+from xml.etree.ElementTree import Element
+
+from uav_mission_planner.formats.parsing.limits import MAX_ELEMENTS, check_limit
+from uav_mission_planner.formats.parsing.markup import ZIP_MARK, archive, parse_xml
+from uav_mission_planner.model.errors import InputError, located
+
+
+class KmlDocuments(NamedTuple):
+    roots: list[Element]
+    outside_links: list[str]  # which are never followed
+
+
+def kml_documents(content: bytes) -> KmlDocuments:
+    """All of an archive's, linked or not, so that none is lost. GDAL puts each layer in one of its own."""
+    if not content.startswith(ZIP_MARK):
+        root = parse_xml(content, "KML")
+        return KmlDocuments([root], _links(root))
+    with archive(content) as files:
+        names = [name for name in files.namelist() if "__MACOSX" not in name]
+        texts = {name: files.read(name) for name in names if name.lower().endswith(".kml")}
+    if not texts:
+        raise InputError("is an archive without a KML file")
+    if any(text.startswith(ZIP_MARK) for text in texts.values()):
+        raise InputError("has another archive inside it; unpack that")
+    check_limit(
+        sum(text.count(b"<") - text.count(b"</") for text in texts.values()), MAX_ELEMENTS, "elements"
+    )
+    roots, links, known = [], [], {_plain(name) for name in texts}
+    for name in sorted(texts, key=lambda each: each != "doc.kml"):
+        with located(name if len(texts) > 1 else None):
+            roots.append(parse_xml(texts[name], "KML"))
+        for link in _links(roots[-1]):
+            target = unquote(link.partition("#")[0])
+            if not known & {_plain(target), _plain(posixpath.join(posixpath.dirname(name), target))}:
+                links.append(link)
+    inner_archives = [name for name in names if name.lower().endswith(".kmz")]
+    return KmlDocuments(roots, list(dict.fromkeys([*links, *inner_archives])))
+
+
+def _links(root: Element) -> list[str]:
+    links = root.iterfind(".//{*}NetworkLink")
+    texts = (link.findtext("{*}Link/{*}href") or link.findtext("{*}Url/{*}href") for link in links)
+    return [text.strip() for text in texts if text and text.strip()]
+
+
+def _plain(name: str) -> str:
+    return posixpath.normpath(name.replace("\\", "/")).lower()
