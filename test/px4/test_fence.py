@@ -13,7 +13,7 @@ from uav_mission_planner.formats.geo.geodesy import to_local_m
 from uav_mission_planner.px4.fence import fence_for
 from uav_mission_planner.px4.qgc_plan import qgc_files
 
-ORIGIN = Origin(47, 8)
+ORIGIN = Origin(47, 8, 400)
 
 
 def blob(draw, x, y, radius_m, corners, name="blob"):

@@ -5,7 +5,8 @@ import logging
 from pathlib import Path
 from typing import Any
 
-from uav_mission_planner.formats.export.map_export import csv_files, geojson_files, kml_files
+from uav_mission_planner.formats.export.map_export import geojson_files, kml_files
+from uav_mission_planner.formats.export.table_export import csv_files
 from uav_mission_planner.formats.parsing.files import check_output, make_folder, write_atomically
 from uav_mission_planner.formats.plan_file import load_plan
 from uav_mission_planner.px4.qgc_plan import qgc_files

@@ -27,6 +27,11 @@ _log = logging.getLogger(__name__)
 def qgc_files(plan: Plan) -> dict[str, str]:
     """File names and their contents: `<uav>.plan`, then `<uav>-2.plan` and so on."""
     origin = origin_of(plan, "qgc")
+    if not origin.alt_m:
+        _log.warning(
+            "the plan has no altitude for its base, so the files put the home at sea level; "
+            "heights are above the takeoff, and are flown as planned"
+        )
     files: dict[str, str] = {}
     for uav in plan.uavs:
         _warn_of_what_a_file_cannot_say(uav)

@@ -1,0 +1,28 @@
+"""A plan for a spreadsheet, as a file's name and its content."""
+
+import csv
+import io
+
+from uav_mission_planner.formats.geo.geodesy import to_degrees
+from uav_mission_planner.model.plan import Plan
+
+
+def csv_files(plan: Plan) -> dict[str, str]:
+    """A row for each waypoint; without an origin, lat and lon stay empty."""
+    text = io.StringIO()
+    table = csv.writer(text)
+    table.writerow(
+        ["uav", "sortie", "kind", "x", "y", "z", "lat", "lon", "speed_mps", "arrival_s", "hold_s", "sensors"]
+    )
+    for uav in plan.uavs:
+        for number, waypoints in enumerate(uav.waypoints_by_sortie(), 1):
+            for w in waypoints:
+                degrees = to_degrees(plan.origin, w.x, w.y) if plan.origin else ("", "")
+                figures = [w.x, w.y, w.z, *degrees, w.speed_mps, w.arrival_s, w.hold_s]
+                table.writerow([_as_text(uav.name), number, w.kind, *figures, _as_text(" ".join(w.sensors))])
+    return {"plan.csv": text.getvalue()}
+
+
+def _as_text(name: str) -> str:
+    """A spreadsheet would run a cell that starts like a formula."""
+    return f"'{name}" if name.lstrip().startswith(("=", "+", "-", "@")) else name
