@@ -5,7 +5,7 @@ import inspect
 from collections.abc import Callable
 from pathlib import Path
 
-from benchmarks import node, quality, real_flight, replanning, timing
+from benchmarks import country, node, quality, real_flight, replanning, timing
 from benchmarks.fields import instances
 from benchmarks.records import compare
 
@@ -21,6 +21,7 @@ PLAIN: list[Callable[[], None]] = [
     quality.medium,
     quality.stages,
     real_flight.realistic,
+    country.country,
 ]
 # Name: the fewest and most places, and the CPU seconds of a run.
 COMPARISONS = {

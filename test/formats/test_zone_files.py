@@ -58,12 +58,16 @@ def test_an_ed318_circle_counts_unless_it_starts_above_the_ceiling(shared, write
         ("z.geojson", '{"type": "Polygon"}', "'coordinates' is missing"),
         ("z.geojson", "null", "a value has the wrong type"),
         ("z.geojson", GEOJSON.replace("47.002", "5200000"), "zone 'barn': lat must be between -90 and 90"),
-        ("z.geojson", json.dumps(POLYGON | {"crs": {"properties": {"name": "EPSG:25832"}}}), "EPSG:25832"),
+        (
+            "z.geojson",
+            json.dumps(POLYGON | {"crs": {"properties": {"name": "EPSG:2056"}}}),
+            "outside the area",
+        ),
         ("z.geojson", json.dumps(POLYGON | {"coordinates": [SQUARE[:2]]}), "at least 3 different corners"),
         ("z.geojson", GEOJSON.replace("Polygon", "polygon"), "'polygon' is not a GeoJSON type"),
         ("z.kml", KML[:-9], "not valid KML"),
         ("z.kml", '<!DOCTYPE kml [<!ENTITY a "b">]><kml>&a;</kml>', "not valid KML"),
-        ("z.shp", "", "zones are read from .geojson"),
+        ("z.shp", "", "is not a zone file that can be read"),
     ],
 )
 def test_a_bad_zone_file_is_refused_with_the_cause(write, name, content, message):

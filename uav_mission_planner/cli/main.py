@@ -9,6 +9,7 @@ import os
 import signal
 import sys
 from collections.abc import Sequence
+from importlib import metadata
 
 from uav_mission_planner.cli import calibrate, export, plan, study
 from uav_mission_planner.model.errors import InputError, UnsafePlanError
@@ -16,10 +17,18 @@ from uav_mission_planner.model.errors import InputError, UnsafePlanError
 FAULT, BAD_INPUT = 1, 2
 
 
+def _version() -> str:
+    try:
+        return metadata.version("uav_mission_planner")
+    except metadata.PackageNotFoundError:
+        return "(not installed)"
+
+
 def main(arguments: Sequence[str] | None = None) -> int:
     parser = argparse.ArgumentParser(
         prog="uav-mission", description="Plan data collection from ground sensors by a fleet of multicopters."
     )
+    parser.add_argument("--version", action="version", version=f"%(prog)s {_version()}")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
     plan.add_command(commands)
     export.add_command(commands)

@@ -11,6 +11,7 @@ from uav_mission_planner.formats.parsing.files import check_output
 from uav_mission_planner.formats.plan_file import load_plan, save_plan
 from uav_mission_planner.formats.scenario_file import load_scenario
 from uav_mission_planner.formats.sensors.read_options import OPTION_HELP, parse_columns, parse_pair
+from uav_mission_planner.formats.zones.zone_files import ZoneFile
 from uav_mission_planner.model.choice import check_choice
 from uav_mission_planner.model.errors import InputError
 from uav_mission_planner.model.scenario import Scenario
@@ -42,8 +43,11 @@ def add_command(commands: Any) -> None:
         metavar="A,B",
         help="latitude and longitude if the sensors are, else metres; if negative, write --base=-5,20",
     )
+    add(
+        "--base-alt", type=float, metavar="M", help="the base's height above sea level, for zones and exports"
+    )
     add("--default-demand", type=float, metavar="MBIT", help="for a table without demands (default: 100)")
-    add("--no-fly", action="append", metavar="FILE", help="zones: GeoJSON, KML or .plan; may be repeated")
+    add("--no-fly", action="append", metavar="FILE", help="a zone file, or FILE:LAYER; may be repeated")
     add("--geofence", metavar="FILE", help="the area to stay in, from the same formats")
     add("--link-range", type=float, metavar="M", help="how far to the side of a sensor a UAV may hover")
 
@@ -87,13 +91,17 @@ def run(options: argparse.Namespace) -> int:
         uavs=options.uavs,
         airframe=options.airframe,
         base=parse_pair(options.base) if options.base else None,
+        base_alt_m=options.base_alt,
         default_demand_mbit=options.default_demand,
         no_fly=options.no_fly,
         geofence=options.geofence,
         link_range_m=options.link_range,
         **reading,
     )
-    taken = [options.input, options.airframe, options.geofence, *(options.no_fly or ())]
+    zone_files = [
+        ZoneFile.named(Path(name)).path for name in (options.geofence, *(options.no_fly or ())) if name
+    ]
+    taken = [options.input, options.airframe, *zone_files]
     outputs = list(filter(None, (options.output, options.plot, options.report)))
     for path in outputs:
         check_output(path, taken)

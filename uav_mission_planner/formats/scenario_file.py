@@ -18,12 +18,12 @@ from uav_mission_planner.formats.scenario_sections import (
 )
 from uav_mission_planner.formats.sensors.local_frame import frame, placed_sensors
 from uav_mission_planner.formats.sensors.sensor_files import SensorList
-from uav_mission_planner.formats.zones.zone_files import read_geofence, read_no_fly
+from uav_mission_planner.formats.zones.accounting import with_geofence, with_no_fly
+from uav_mission_planner.formats.zones.zone_files import ZoneFile
 from uav_mission_planner.model.airframe import Airframe
-from uav_mission_planner.model.errors import located
+from uav_mission_planner.model.errors import InputError, located
 from uav_mission_planner.model.scenario import (
     Link,
-    Origin,
     Scenario,
     Uav,
     Wind,
@@ -51,6 +51,7 @@ def load_scenario(
     uavs: int | None = None,
     airframe: FileName | Airframe | None = None,
     base: tuple[float, float] | None = None,
+    base_alt_m: float | None = None,
     default_demand_mbit: float | None = None,
     no_fly: FileName | Sequence[FileName] | None = None,
     geofence: FileName | None = None,
@@ -89,7 +90,7 @@ def load_scenario(
     with located(path if is_yaml else None):
         field = read_sensors(top, folder, {name: value for name, value in reading.items() if value})
     with located(path):
-        scenario = _scenario(top, folder, field, base, default_demand_mbit, uavs, airframe)
+        scenario = _scenario(top, folder, field, base, default_demand_mbit, uavs, airframe, base_alt_m)
     if link_range_m is not None:
         scenario = replace(scenario, link=replace(scenario.link, range_m=link_range_m))
     return scenario
@@ -142,8 +143,13 @@ def _scenario(
     default_demand_mbit: float | None,
     uavs: int | None,
     airframe: FileName | Airframe | None,
+    base_alt_m: float | None = None,
 ) -> Scenario:
     origin, base_position = frame(top, field, base)
+    if base_alt_m is not None:
+        if origin is None:
+            raise InputError("the base's altitude needs an origin, or sensors in latitude and longitude")
+        origin = replace(origin, alt_m=base_alt_m)
     scenario = Scenario(
         sensors=placed_sensors(field.entries, origin, base_position, default_demand_mbit),
         fleet=_overridden(read_fleet(top, folder, origin), uavs, airframe),
@@ -153,30 +159,34 @@ def _scenario(
         wind=read_numbers(top, "wind", Wind),
         **top.numbers(*NUMBER_KEYS),
     )
-    top_m = scenario.ceiling_m + scenario.zone_margin_m
-    return replace(
-        scenario,
-        no_fly=_no_fly(top, folder, origin, top_m),
-        geofence=_geofence(top, folder, origin),
-    )
+    return _with_fence(_with_zones(scenario, top, folder), top, folder)
 
 
-def _no_fly(top: Section, folder: Path, origin: Origin | None, top_m: float) -> list[Zone]:
-    given = top.get("no_fly", [])
-    zones = []
+def _with_zones(scenario: Scenario, top: Section, folder: Path) -> Scenario:
+    given, drawn = top.get("no_fly", []), list[Zone]()
     for number, entry in enumerate(given if isinstance(given, list) else [given], 1):
-        if isinstance(entry, str):
-            zones += read_no_fly(folder / Path(entry).expanduser(), origin, top_m)
-        else:
-            with located(f"no_fly, entry {number}"):
-                zones.append(read_zone(entry, str(number), origin))
-    return zones
+        with located(f"no_fly, entry {number}"):
+            file = _zone_file(entry, folder)
+            drawn += [] if file else [read_zone(entry, str(number), scenario.origin)]
+        if file:
+            scenario, drawn = with_no_fly(replace(scenario, no_fly=(*scenario.no_fly, *drawn)), file), []
+    return replace(scenario, no_fly=(*scenario.no_fly, *drawn)) if drawn else scenario
 
 
-def _geofence(top: Section, folder: Path, origin: Origin | None) -> Zone | None:
+def _with_fence(scenario: Scenario, top: Section, folder: Path) -> Scenario:
     if "geofence" not in top:
-        return None
-    if isinstance(top["geofence"], str):
-        return read_geofence(folder / Path(top["geofence"]).expanduser(), origin)
+        return scenario
     with located("geofence"):
-        return read_zone(top["geofence"], "geofence", origin)
+        if (file := _zone_file(top["geofence"], folder)) is None:
+            return replace(scenario, geofence=read_zone(top["geofence"], "geofence", scenario.origin))
+    return with_geofence(scenario, file)
+
+
+def _zone_file(entry: Any, folder: Path) -> ZoneFile | None:
+    if isinstance(entry, str):
+        return ZoneFile.named(folder / Path(entry).expanduser())
+    if not (isinstance(entry, dict) and "file" in entry):
+        return None
+    section = Section(entry, ("file", "layer", "crs"))
+    layer, crs = (section.text(key, "") or None for key in ("layer", "crs"))
+    return ZoneFile(folder / Path(section.text("file")).expanduser(), layer, crs)

@@ -42,8 +42,10 @@ class Zone:
 def _ring(corners: Ring) -> Ring:
     """Without the repeated first corner that some formats close a ring with."""
     for x, y in corners:
-        check_number("x", x, -FARTHEST_M, FARTHEST_M)
-        check_number("y", y, -FARTHEST_M, FARTHEST_M)
+        # The first test spares a country's million corners the slow ones.
+        if not (type(x) is type(y) is float and abs(x) <= FARTHEST_M >= abs(y)):
+            check_number("x", x, -FARTHEST_M, FARTHEST_M)
+            check_number("y", y, -FARTHEST_M, FARTHEST_M)
     ring = tuple((float(x), float(y)) for x, y in corners)
     if len(set(ring)) < 3:
         raise InputError(f"a polygon needs at least 3 different corners, not {len(set(ring))}")

@@ -1,0 +1,87 @@
+"""What the readers of zone files find. Every shape becomes one of these, so that none is lost."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from uav_mission_planner.formats.parsing.checked_mapping import parse_number
+from uav_mission_planner.formats.parsing.geojson import laid_out
+from uav_mission_planner.model.arrays import Floats
+from uav_mission_planner.model.errors import InputError
+
+FOOT_M, NAUTICAL_MILE_M = 0.3048, 1852.0
+NOWHERE: Floats = np.empty((0, 2))
+
+
+class Floor(NamedTuple):
+    height_m: float = 0.0
+    is_above_sea: bool = False  # otherwise above the ground
+
+
+class Outline(NamedTuple):
+    """Rings with the outer first, or a point and a radius; as east and north in the file's system."""
+
+    name: str
+    rings: Sequence[Floats]
+    radius_m: float | None = None
+    floor: Floor = Floor()
+    keeps_in: bool | None = None  # None where the format does not say
+
+
+class Line(NamedTuple):
+    name: str
+    points: Floats
+    floor: Floor = Floor()
+    is_flat_area: bool = False  # a polygon without area, such as a wall seen from above
+
+
+class Unused(NamedTuple):
+    name: str
+    reason: str
+    points: Floats = NOWHERE  # what is known of its place
+    may_be_zone: bool = False
+
+
+Shape = Outline | Line | Unused
+
+
+class Drawing(NamedTuple):
+    shapes: list[Shape]
+    crs: str | None = None  # None: WGS 84 degrees
+
+
+def points_of(pairs: Any) -> Floats:
+    """From lists of east, north and perhaps more, as numbers or as text."""
+    with suppress(ValueError, TypeError, OverflowError):  # the quick way, for all that are plain
+        points = np.array(pairs, dtype=float)
+        if points.ndim == 2 and points.shape[1] >= 2 and np.isfinite(points[:, :2]).all():
+            return points[:, :2]
+    if not pairs or not all(isinstance(pair, list | tuple) and len(pair) >= 2 for pair in pairs):
+        raise InputError("each corner needs a longitude and a latitude")
+    points = np.array([(parse_number("lon", pair[0]), parse_number("lat", pair[1])) for pair in pairs])
+    if not np.isfinite(points).all():
+        raise InputError("a corner is not a finite number")
+    return points
+
+
+def understood(name: str, shapes: Iterable[Shape], pairs: Any) -> list[Shape]:
+    """One entry's shapes; or if they cannot be read, why not. `pairs` then tell where it is, at any depth."""
+    try:
+        with laid_out():
+            return list(shapes)
+    except InputError as error:
+        return [Unused(name, str(error), np.array(list(_readable(pairs))).reshape(-1, 2), may_be_zone=True)]
+
+
+def _readable(pairs: Any) -> Iterator[Floats]:
+    if isinstance(pairs, dict):
+        yield from _readable(list(pairs.values()))
+    elif isinstance(pairs, list | tuple | Iterator):
+        members = list(pairs)
+        if any(isinstance(each, list | tuple | dict) for each in members):
+            yield from (point for each in members for point in _readable(each))
+        else:
+            with suppress(InputError):
+                yield points_of([members])[0]

@@ -1,0 +1,95 @@
+"""Zones from the files of QGroundControl and Mission Planner."""
+
+import re
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from uav_mission_planner.formats.parsing.checked_mapping import parse_number
+from uav_mission_planner.formats.zones.found_shapes import Drawing, Outline, Shape, Unused, points_of
+from uav_mission_planner.model.errors import InputError, check_positive, located
+
+CORNER_KEEPS_IN = {5001: True, 5002: False}  # by MAVLink command, as is the next
+CIRCLE_KEEPS_IN = {5003: True, 5004: False}
+WAYPOINT, WAYPOINT_COLUMNS = 16, 12
+
+
+def plan_zones(content: Any) -> Drawing:
+    fence, shapes = content.get("geoFence") or {}, list[Shape]()
+    # The format's first version has one polygon, which keeps in.
+    for entry in [fence | {"inclusion": True}] if fence.get("polygon") else fence.get("polygons", ()):
+        ring = points_of(entry["polygon"])[:, ::-1]
+        shapes.append(Outline("", [ring], keeps_in=bool(entry["inclusion"])))
+    for entry in fence.get("circles", ()):
+        centre, radius_m = (
+            points_of([entry["circle"]["center"]])[:, ::-1],
+            _radius_m(entry["circle"]["radius"]),
+        )
+        shapes.append(Outline("", [centre], radius_m, keeps_in=bool(entry["inclusion"])))
+    patterns = (item for item in (content.get("mission") or {}).get("items", ()) if "polygon" in item)
+    shapes += [Unused(str(item.get("complexItemType", "")), "a pattern to fly") for item in patterns]
+    return Drawing(shapes)
+
+
+def is_waypoint_list(text: str) -> bool:
+    return text.lstrip().startswith("QGC WPL")
+
+
+def waypoint_zones(text: str) -> Drawing:
+    shapes, corners, waypoints = list[Shape](), list[tuple[float, float]](), []
+    ring_of = (0.0, 0.0)  # the command and the count of the corners so far
+    for place, words in list(_lines(text))[1:]:
+        with located(place):
+            if len(words) != WAYPOINT_COLUMNS:
+                raise InputError(f"an item has {WAYPOINT_COLUMNS} values, not {len(words)}")
+            command, first, lat, lon = (parse_number("a value", words[each]) for each in (3, 4, 8, 9))
+            if corners and (command, first) != ring_of:
+                raise InputError(f"the polygon before it has {len(corners)} of its {ring_of[1]:g} corners")
+            if command in CIRCLE_KEEPS_IN:
+                keeps_in = CIRCLE_KEEPS_IN[int(command)]
+                shapes.append(Outline("", [points_of([(lon, lat)])], _radius_m(first), keeps_in=keeps_in))
+            elif command in CORNER_KEEPS_IN:
+                corners.append((lon, lat))
+                if len(corners) == (ring_of := (command, first))[1]:
+                    shapes.append(Outline("", [points_of(corners)], keeps_in=CORNER_KEEPS_IN[int(command)]))
+                    corners = []
+            elif command == WAYPOINT and words[0] != "0":  # the first is the home
+                waypoints.append((lon, lat))
+    if corners:
+        raise InputError(f"the last polygon has {len(corners)} of its {ring_of[1]:g} corners")
+    if waypoints:
+        reason = "waypoints to fly, not fence items"
+        shapes.append(Unused(f"{len(waypoints)} items", reason, points_of(waypoints), may_be_zone=not shapes))
+    return Drawing(shapes)
+
+
+def polygon_zones(text: str, has_return_point: bool) -> Drawing:
+    """A line for each corner, with its latitude first. In a fence, the first line is where to return to."""
+    pairs = []
+    for place, words in _lines(text):
+        with located(place):
+            if len(words) != 2:
+                raise InputError("a corner is a latitude and a longitude, and nothing else")
+            lat, lon = (parse_number(*each) for each in zip(("lat", "lon"), words, strict=True))
+        pairs.append((lon, lat))
+    if not pairs:
+        return Drawing([])
+    ring = points_of(pairs)
+    has_return_point &= len(ring) > 3 and not np.array_equal(ring[0], ring[-1])
+    return Drawing([Outline("", [ring[int(has_return_point) :]])])
+
+
+def _lines(text: str) -> Iterator[tuple[str, list[str]]]:
+    for number, line in enumerate(text.splitlines(), 1):
+        if words := line.partition("#")[0].split():
+            # Older versions wrote numbers as the computer's language has them.
+            if len(words) > 1 and "." not in line:
+                yield f"line {number}", [word.replace(",", ".") for word in words]
+            else:
+                yield f"line {number}", re.split(r"[\s,;]+", " ".join(words))
+
+
+def _radius_m(value: Any) -> float:
+    check_positive("radius", radius_m := parse_number("radius", value))
+    return radius_m
