@@ -6,6 +6,8 @@ import struct
 import subprocess
 import sys
 import termios
+from pathlib import Path
+from xml.etree import ElementTree
 
 import pytest
 
@@ -101,3 +103,10 @@ def test_unserved_sensors_exit_3_with_the_plan_written(tmp_path, capsys):
     printed = capsys.readouterr().out
     assert "Unserved: sensor 1: inside zone 'farmyard'" in printed
     assert "Charge left" in printed
+
+
+def test_the_version_is_the_packages(capsys):
+    with pytest.raises(SystemExit, match="0"):
+        main(["--version"])
+    stated = ElementTree.parse(Path(__file__).parents[2] / "package.xml").findtext("version")
+    assert capsys.readouterr().out == f"uav-mission {stated}\n"

@@ -21,6 +21,7 @@ from uav_mission_planner.ros.messages.record_message import record_message
 from uav_mission_planner.ros.plumbing.deferred_service import send_answer, serve_later
 from uav_mission_planner.ros.plumbing.diagnostics import Diagnostics
 from uav_mission_planner.search.precompile import load_kernels
+from uav_mission_planner.views.table import counted
 
 STEP_S = 0.05
 STEPS_PER_REPORT = 2
@@ -41,7 +42,7 @@ class FollowerWiring:
         self._frames = FramePublisher(node)
         self._collected = node.create_publisher(String, "collected", HISTORY)
         self._reports = node.create_publisher(ParameterEvent, fleet_topics.REPORT, 10)
-        self._steps = 0
+        self._steps, self._told_mode = 0, self.follower.dispatcher.mode
         for service in Service:
             serve_later(node, f"fleet/{service.value}", partial(self._on_call, service, None))
 
@@ -76,6 +77,10 @@ class FollowerWiring:
                 self._publishers_of(name).odometry(now, header)
             self._frames.publish(heard, header)
         self._diagnose()
+        dispatcher = self.follower.dispatcher
+        if dispatcher.mode is not self._told_mode:
+            self._told_mode, collected = dispatcher.mode, counted(len(dispatcher.collected), "sensor")
+            self._node.get_logger().info(f"the fleet is {dispatcher.mode.value}, with {collected} collected")
 
     def _publishers_of(self, name: str) -> UavPublishers:
         if name not in self._uavs:
