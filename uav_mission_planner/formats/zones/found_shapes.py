@@ -12,6 +12,7 @@ from uav_mission_planner.model.arrays import Floats
 from uav_mission_planner.model.errors import InputError
 
 FOOT_M, NAUTICAL_MILE_M = 0.3048, 1852.0
+LARGEST = 1e10  # of a coordinate
 NOWHERE: Floats = np.empty((0, 2))
 
 
@@ -56,13 +57,13 @@ def points_of(pairs: Any) -> Floats:
     """From lists of east, north and perhaps more, as numbers or as text."""
     with suppress(ValueError, TypeError, OverflowError):  # the quick way, for all that are plain
         points = np.array(pairs, dtype=float)
-        if points.ndim == 2 and points.shape[1] >= 2 and np.isfinite(points[:, :2]).all():
+        if points.ndim == 2 and points.shape[1] >= 2 and (np.abs(points[:, :2]) < LARGEST).all():
             return points[:, :2]
     if not pairs or not all(isinstance(pair, list | tuple) and len(pair) >= 2 for pair in pairs):
         raise InputError("each corner needs a longitude and a latitude")
     points = np.array([(parse_number("lon", pair[0]), parse_number("lat", pair[1])) for pair in pairs])
-    if not np.isfinite(points).all():
-        raise InputError("a corner is not a finite number")
+    if not (np.abs(points) < LARGEST).all():
+        raise InputError("a corner is not a number that any coordinate system has")
     return points
 
 
