@@ -235,8 +235,10 @@ def test_a_crowded_field_has_few_markers_and_arrows_and_its_collected_sensors_st
     route = DrawnRoute("uav1", INK, "", np.array([(each.x, each.y, 30) for each in scenario.sensors]))
     markers = drawn(Scene(scenario, [route], collected={each.id for each in scenario.sensors[:500]}))
     assert len(markers) < 30
+    assert min(each.scale.x for each in markers if each.ns == "sensors") > 5  # routes are 3 m wide
     _, arrows = (marker for marker in markers if marker.ns == "route/uav1")
     assert len(arrows.points) <= 3 * 6
+    assert min(point.z for point in arrows.points) > 30
     (done,) = (marker for marker in markers if marker.ns == "collected" and marker.points)
     assert done.type == Marker.TRIANGLE_LIST  # which keeps its colour
     assert done.points[1].x - done.points[0].x > max(each.scale.x for each in markers if each.ns == "sensors")

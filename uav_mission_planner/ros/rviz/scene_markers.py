@@ -13,6 +13,7 @@ from uav_mission_planner.views.scene import DONE, DrawnRoute, Scene, sensor_size
 MOST_ROUND_SENSORS = 100
 MOST_BRIGHT_SENSORS = 2000  # a plate takes six points, and a cube one
 SENSOR_SIZE_STEPS = 12
+LEAST_SENSOR_SIZE = 0.0075  # in spans: a smaller one is hidden by its route
 CROWDED_SENSORS = 200  # from which routes and their arrows are drawn finer
 MOST_CROWDED_ARROWS = 6
 
@@ -55,7 +56,7 @@ def _draw_sensors(sheet: MarkerSheet, layout: ViewLayout, scene: Scene) -> None:
             sheet.dot("collected" if done else "sensors", place_m, size_m, DONE if done else GREY)
     else:  # one marker for each size keeps large fields quick to send and draw
         step_m = sizes_m.max() / SENSOR_SIZE_STEPS
-        steps = np.rint(sizes_m / step_m)
+        steps = np.rint(np.maximum(sizes_m, min(LEAST_SENSOR_SIZE * span_m, sizes_m.max())) / step_m)
         for step in np.unique(steps):
             sheet.cubes("sensors", places_m[~is_done & (steps == step)], 0.8 * step * step_m, GREY)
         side_m = 1.2 * sizes_m.max()  # whatever the demand, or their routes would hide the colour
@@ -86,4 +87,5 @@ def _draw_route(sheet: MarkerSheet, layout: ViewLayout, route: DrawnRoute, is_cr
     if is_crowded:
         places_m, directions = places_m[:MOST_CROWDED_ARROWS], directions[:MOST_CROWDED_ARROWS]
     size_m = (0.009 if is_crowded else 0.016) * layout.span_m
+    places_m = np.add(places_m, (0, 0, 0.5))  # or a paler sortie flickers through its arrows
     sheet.arrowheads(group, places_m, directions, size_m, route.colour)
