@@ -27,6 +27,16 @@ def test_a_mission_flown_as_planned_is_never_replanned_or_overruled():
     assert (len(world.plans), reasons, world.mission.fleet.absences) == (1, {""}, {})
 
 
+def test_a_charge_that_trails_the_place_starts_no_replan():
+    world = Scripted(x500_scenario([(1500, 0, 500)])).start()
+    world.wait(20)
+    world.vehicles["uav1"].charge -= 0.7
+    world.wait(1)
+    world.vehicles["uav1"].charge += 0.7
+    world.wait(8)
+    assert world.remarks == []
+
+
 def test_a_low_charge_during_a_landing_starts_no_replan():
     world = Scripted(x500_scenario([(300, 0, 5)])).start()
     world.until(lambda: world.mission.fleet.uavs["uav1"].state is UavState.LANDING)

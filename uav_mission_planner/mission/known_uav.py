@@ -46,7 +46,7 @@ class KnownUav:
         self._peak_m = 0.0  # since it last began to climb
         self._planned_from: UavState | None = None  # its state when its plan went out
         self._planned_pad: Position | None = None
-        self._charge_checked, self._swapping_s = math.inf, 0.0
+        self._charge_checked, self._short_since_s, self._swapping_s = math.inf, math.inf, 0.0
 
     def on(self, event: UavEvent, now_s: float) -> None:
         state = UAV_TRANSITIONS.after(self.state, event)
@@ -148,7 +148,7 @@ class KnownUav:
     def follow(self, route: UavPlan, model: FlightModel, is_left_out: bool) -> None:
         self.progress = RouteProgress(route, model, is_left_out)
         self.estimate.cruise_mps = route.speed_mps or self.estimate.cruise_mps
-        was_aloft = model.start.aloft_m is not None
+        was_aloft, self._short_since_s = model.start.aloft_m is not None, math.inf
         self.progress.landings = int(was_aloft and not self.is_aloft)
         self._planned_from = UavState.FLYING if was_aloft and self.is_aloft else self.state
         self._planned_pad, self._charge_checked = self.pad if is_left_out else model.home, math.inf
@@ -183,7 +183,11 @@ class KnownUav:
             and progress.has_missed_stops(collected)
         ):
             return "has landed with sensors left"
-        return "has too little charge to finish its route" if self._is_short(collected, now_s) else ""
+        # Its place, its charge and its stops come on three topics, which agree again a moment later.
+        self._short_since_s = (
+            min(self._short_since_s, now_s) if self._is_short(collected, now_s) else math.inf
+        )
+        return "has too little charge to finish its route" * (now_s >= self._short_since_s + REPORT_DELAY_S)
 
     @property
     def _drift_m(self) -> float:
