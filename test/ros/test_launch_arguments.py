@@ -1,3 +1,5 @@
+from pathlib import Path
+
 import pytest
 
 from uav_mission_planner import InputError
@@ -165,3 +167,8 @@ def test_attached_vehicles_are_x500s_that_wait_for_their_go():
     planner, bridge = launched(px4_nodes)
     assert planner.parameters["airframe"] == "x500"
     assert (bridge.parameters["auto_go"], bridge.parameters["report_battery"]) == (False, True)
+
+
+def test_rviz_follows_the_frames_of_the_launched_namespace():
+    *_, rviz = launched(planner_nodes, rviz="true", namespace="north")
+    assert "Target Frame: north/uav1" in Path(rviz.arguments[-1]).read_text()

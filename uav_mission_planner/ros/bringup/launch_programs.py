@@ -87,7 +87,7 @@ def _planner_nodes(
     if values["rviz"]:
         frame_id = parameters.get("frame_id", "map")
         config = _scratch_folder() / "planner.rviz"
-        config.write_text(fitted_config(scenario, frame_id, values["view_size_m"]))
+        config.write_text(fitted_config(scenario, frame_id, values["view_size_m"], values.namespace))
         # RViz has no fixed frame until some transform names it. A child of our own moves nobody's frames.
         frames = ["--frame-id", frame_id, "--child-frame-id", "uav_mission_origin"]
         nodes.append(LaunchedNode("tf2_ros", "static_transform_publisher", values.clock(), frames))
