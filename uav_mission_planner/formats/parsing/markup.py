@@ -8,11 +8,13 @@ import zipfile
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
+from lzma import LZMAError
 from typing import Any
-from xml.etree.ElementTree import Element, ParseError
+from xml.etree.ElementTree import Element, ParseError, fromstring
 
 import numpy as np
-from defusedxml import DefusedXmlException, ElementTree
+from defusedxml import DefusedXmlException
+from defusedxml import ElementTree as defused
 
 from uav_mission_planner.formats.parsing.limits import (
     MAX_ELEMENTS,
@@ -26,6 +28,7 @@ from uav_mission_planner.model.errors import InputError
 
 ZIP_MARK = b"PK\x03\x04"
 _JSON_STRING = re.compile(r'"[^"\\]*(?:\\.[^"\\]*)*"?')
+_NOT_TAGS = re.compile(r"<(?:!--.*?(?:-->|\Z)|!\[CDATA\[.*?(?:\]\]>|\Z)|\?.*?(?:\?>|\Z))", re.DOTALL)
 
 _log = logging.getLogger(__name__)
 
@@ -60,16 +63,33 @@ def parse_xml(content: bytes, kind: str = "XML") -> Element:
     text, guessed = decode(content, declared[1].decode() if declared else None)
     if guessed:
         _log.warning("the %s file is not in the encoding that it declares, and is taken as %s", kind, guessed)
-    check_limit(text.count("<") - text.count("</"), MAX_ELEMENTS, "elements")
+    _check_tags(text)
+    # defusedxml builds its tree in Python, five times slower, and adds nothing where no entity is declared.
+    parse = defused.fromstring if "<!ENTITY" in text else fromstring
     try:
-        depth, events = 0, ElementTree.iterparse(io.StringIO(text.lstrip()), ("start", "end"))
-        for event, element in events:  # noqa: B007
-            depth += 1 if event == "start" else -1
-            check_limit(depth, MAX_NESTING, "levels of nesting")
-    except (ParseError, DefusedXmlException) as error:
+        root: Element = parse(text.lstrip())
+    except (ParseError, DefusedXmlException, UnicodeError) as error:
         raise InputError(f"not valid {kind}: {error}") from None
-    root: Element = element
+    level, depth = [root], 1
+    while level := [child for element in level for child in element]:
+        check_limit(depth := depth + 1, MAX_NESTING, "levels of nesting")
     return root
+
+
+def _check_tags(text: str) -> None:
+    """Before the tree is built. A "/>" in a text can only make the nesting seem shallower."""
+    codes = np.frombuffer(_NOT_TAGS.sub("", text).encode(errors="replace") + b" ", np.uint8)
+    is_tag = codes == ord("<")
+    check_limit(
+        int(np.count_nonzero(is_tag)) // 2 - 1, MAX_ELEMENTS, "elements"
+    )  # before their indices are stored
+    tags = np.flatnonzero(is_tag)
+    is_start = ~np.isin(codes[tags + 1], list(b"/!?"))
+    check_limit(int(is_start.sum()), MAX_ELEMENTS, "elements")
+    steps = is_start.astype(int) - (codes[tags + 1] == ord("/"))
+    self_closed = np.flatnonzero((codes[:-1] == ord("/")) & (codes[1:] == ord(">")))
+    depths = np.cumsum(steps) - np.searchsorted(self_closed, tags)
+    check_limit(int(depths.max(initial=0)), MAX_NESTING, "levels of nesting")
 
 
 @contextmanager
@@ -79,5 +99,7 @@ def archive(content: bytes) -> Iterator[zipfile.ZipFile]:
         with zipfile.ZipFile(io.BytesIO(content)) as files:
             check_size(sum(each.file_size for each in files.infolist()), MAX_FILE_BYTES, "unpacked, is")
             yield files
-    except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError) as error:
+    except InputError:
+        raise
+    except (zipfile.BadZipFile, zlib.error, LZMAError, EOFError, RuntimeError, OSError, ValueError) as error:
         raise InputError(f"is a damaged or encrypted archive: {error}") from None

@@ -8,13 +8,8 @@ from typing import Any, ClassVar
 import yaml
 
 from uav_mission_planner.formats.parsing.files import read_text
-from uav_mission_planner.formats.parsing.limits import (
-    MAX_ELEMENTS,
-    MAX_NESTING,
-    MAX_YAML_ALIASES,
-    MAX_YAML_BYTES,
-    check_limit,
-)
+from uav_mission_planner.formats.parsing.limits import MAX_NESTING, MAX_YAML_BYTES, check_limit
+from uav_mission_planner.formats.parsing.yaml_limits import check_events, check_punctuation
 from uav_mission_planner.model.errors import InputError
 
 _MERGE = "tag:yaml.org,2002:merge"
@@ -63,38 +58,26 @@ def _trees(text: str) -> list[yaml.Node]:
 
 def _read(path: Path, parse: Callable[[str], Any]) -> Any:
     text = read_text(path, MAX_YAML_BYTES).replace(":\xa0", ": ")  # as pasted from a web page
+    check_punctuation(text)
     try:
-        _check_limits(text)
+        check_events(yaml.parse(text, _TextLoader))
         return parse(text)
     except yaml.MarkedYAMLError as error:
         if "nesting depth" in str(error.problem):  # libyaml's own limit, met while it looks ahead
             check_limit(MAX_NESTING + 1, MAX_NESTING, "levels of nesting")
-        line = (
-            f"line {min(error.problem_mark.line + 1, len(text.splitlines()))}: " if error.problem_mark else ""
-        )
-        raise InputError(f"{line}not valid YAML: {error.problem}") from None
-    except yaml.YAMLError as error:
+        raise InputError(_cause(error, text.splitlines())) from None
+    except InputError:
+        raise
+    # PyYAML lets the others through from a value that does not fit its tag, such as !!int a.
+    except (yaml.YAMLError, ValueError, LookupError, AttributeError, TypeError) as error:
         raise InputError(f"not valid YAML: {error}") from None
 
 
-def _check_limits(text: str) -> None:
-    """From the stream of events, before anything is built. Aliases of aliases grow exponentially."""
-    values = aliases = 0
-    sizes: dict[str, int] = {}  # of what each anchor stands for
-    opened: list[tuple[str, int]] = []  # each collection's anchor, and the values before it
-    for event in yaml.parse(text, _TextLoader):
-        if isinstance(event, yaml.AliasEvent):
-            if any(anchor == event.anchor for anchor, _ in opened):
-                raise InputError(f"the alias *{event.anchor} is inside what it stands for")
-            aliases, values = aliases + 1, values + sizes.get(str(event.anchor), 1)
-            check_limit(aliases, MAX_YAML_ALIASES, "aliases")
-        elif isinstance(event, yaml.CollectionStartEvent):
-            opened.append((str(event.anchor), values))
-            check_limit(len(opened), MAX_NESTING, "levels of nesting")
-        elif isinstance(event, yaml.CollectionEndEvent):
-            anchor, before = opened.pop()
-            values += 1
-            sizes[anchor] = values - before
-        else:
-            values += 1
-        check_limit(values, MAX_ELEMENTS, "values, with its aliases expanded")
+def _cause(error: yaml.MarkedYAMLError, lines: list[str]) -> str:
+    if error.problem_mark is None:
+        return f"not valid YAML: {error.problem}"
+    number = min(error.problem_mark.line + 1, len(lines))
+    line, column = lines[number - 1], error.problem_mark.column
+    if re.match(r"[ -]*\t", line) or line[column : column + 1] == "\t":
+        return f"line {number}: not valid YAML: it has a tab, where YAML allows only spaces"
+    return f"line {number}: not valid YAML: {error.problem}"
