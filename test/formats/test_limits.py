@@ -2,8 +2,10 @@ import json
 
 import pytest
 
-from test.formats.test_sensor_files import zipped
+from benchmarks.refusals import FILES
+from test.formats.test_sensor_files import workbook, zipped
 from uav_mission_planner import InputError, load_scenario
+from uav_mission_planner.formats.parsing import large_sheets, markup, yaml_limits
 
 LAUGHS = "a0: &a0 [x, x, x, x, x, x, x, x, x]\n" + "".join(
     f"a{level}: &a{level} [{', '.join([f'*a{level - 1}'] * 9)}]\n" for level in range(1, 12)
@@ -54,3 +56,51 @@ def test_the_most_sensors_are_still_read(write):
 
 def test_a_sheet_exported_with_all_its_empty_rows_is_read(write):
     assert len(load_scenario(write("f.csv", "x,y\r\n120,-40\r\n" + ",\r\n" * (2**20 - 2))).sensors) == 1
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        *(
+            "waypoints.gpx",
+            "route_points.gpx",
+            "placemarks.kml",
+            "sensors.xlsx",
+            "rows_without_positions.xlsx",
+        ),
+        *("sensors_in_blocks.yaml", "sensors_in_lines.yaml", "sensors_in_brackets.yaml", "values.yaml"),
+        *("aliases_at_the_end.yaml", "nesting_at_the_end.yaml", "indents_at_the_end.yaml"),
+    ],
+)
+def test_a_large_file_is_refused_before_it_is_parsed(write, monkeypatch, name):
+    path = write(name, FILES[name]())
+    for parser in ("yaml.parse", "openpyxl.load_workbook", f"{markup.__name__}.fromstring"):
+        monkeypatch.setattr(parser, lambda *_, **__: pytest.fail("it is parsed"))
+    with pytest.raises(InputError, match="which is the limit"):
+        load_scenario(path)
+
+
+def test_yaml_at_its_limits_passes_the_quick_count(monkeypatch):
+    entries = ["- {id: 'a, [b', x: -1, y: 2}  # * [\n", "- id: it's\n  x: [1, [], {}, 2,]\n"]
+    text = "sensors:\n" + "".join(entries) * 50_000 + "no_fly:\n- a\n"
+    values = 1 + 2 + 50_000 * (7 + 9) + 3
+    monkeypatch.setattr(yaml_limits, "MAX_ELEMENTS", values)
+    yaml_limits.check_punctuation(text)
+    monkeypatch.setattr(yaml_limits, "MAX_ELEMENTS", values - 2)
+    with pytest.raises(InputError, match="values"):
+        yaml_limits.check_punctuation(text)
+
+
+def test_a_long_sheet_of_readings_does_not_count_as_sensors(write, monkeypatch):
+    monkeypatch.setattr(large_sheets, "MAX_SENSORS", 5)
+    path = write("f.xlsx", workbook(readings=[("time", "value"), *[(1, 2)] * 20], sites=[("x", "y"), (1, 2)]))
+    assert len(load_scenario(path).sensors) == 1
+
+
+def test_tags_in_comments_and_text_are_not_nesting():
+    assert (
+        len(markup.parse_xml(b"<kml><a/><!--" + b"<a>" * 99 + b"--><![CDATA[" + b"<br>" * 99 + b"]]></kml>"))
+        == 1
+    )
+    with pytest.raises(InputError, match="levels of nesting"):
+        markup.parse_xml(b"<a>/>" * 65 + b"</a>" * 65)

@@ -35,7 +35,7 @@ def test_without_ids_sensors_count_from_one(write):
         (CLEAN + "c,1,north,1\n", "line 4: sensor 'c': y must be a number, not 'north'"),
         (CLEAN + "c,1\n", "line 4: sensor 'c': y is missing"),
         (CLEAN + "c,1,5,2,5,100\n", "line 4: 6 values under 4 columns"),
-        (CLEAN + "Total,1,1,1\n", "line 4: 'Total' looks like a spreadsheet's sum"),
+        (CLEAN + "Total,1,1,1\nc,2,2,2\n", "line 4: 'Total' looks like a spreadsheet's sum"),
         (CLEAN + 'c,1,1,"1\nd,2,2,2\n', "line 4: a quotation mark is never closed"),
         ("lat,lon\n47°75'N,8", "line 2: .* is not an angle"),
         ("lat,lon\n8°E,47°N", "line 2: .* if the columns are swapped"),
@@ -108,7 +108,11 @@ def test_one_line_says_what_was_read(write, caplog):
     load_scenario(write("field.csv", "Node;x (ft);y (ft);Data (MB)\na;1,5;2;\n;3;4;5\n"))
     told = "read 2 sensors: id from 'Node', x from 'x (ft)' in ft, y from 'y (ft)' in ft, "
     told += "demand from 'Data (MB)' in MB"
-    for notice in (f"{told}, decimal commas", "line 2: sensor 'a' has no demand", "line 3: there is no id"):
+    for notice in (
+        f"{told}, decimal commas; local metres; extent 0 m east by 1 m north, around x 0.6858, y 0.9144",
+        "line 2: sensor 'a' has no demand",
+        "line 3: there is no id",
+    ):
         assert notice in caplog.text
 
 

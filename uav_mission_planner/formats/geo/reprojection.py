@@ -1,31 +1,41 @@
 """Coordinate reference systems other than WGS 84 degrees."""
 
-from collections.abc import Sequence
+import re
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from uav_mission_planner.formats.sensors.sensor_entry import SensorEntry
 from uav_mission_planner.model.arrays import Flags, Floats
 from uav_mission_planner.model.errors import InputError
 
 BEYOND_ITS_AREA_DEG = 10.0  # countries use one UTM zone well beyond its edges
+_NAMES_A_FILE = re.compile(
+    r"""(?i)((init|grids|file|model)\s*=\s*|PARAMETERFILE\s*[\[(]\s*"[^"]*"\s*,\s*)("[^"]*|\S*)[/\\]"""
+)
 
 
 class System:
-    def __init__(self, name: str) -> None:
+    def __init__(self, name: str, may_name_files: bool = False) -> None:
+        """`may_name_files` if the name is the user's own: PROJ opens the grids that a definition names."""
         from pyproj import CRS, Transformer
         from pyproj.exceptions import ProjError
 
-        self._name = name
+        if not may_name_files and _NAMES_A_FILE.search(name):
+            raise InputError(
+                "its coordinate system names another file, which is not opened; give --crs EPSG:N"
+            )
         try:
             self._crs = CRS.from_user_input(int(name) if name.isdecimal() else name)
             self._transformer = Transformer.from_crs(self._crs, "EPSG:4326", always_xy=True)
-        except ProjError:
-            raise InputError(f"'{name}' is not a known coordinate system; write it like EPSG:32632") from None
+        except (ProjError, ValueError):
+            raise InputError(
+                f"'{name[:80]}' is not a known coordinate system; write it like EPSG:32632"
+            ) from None
+        self.name = name if len(name) <= 40 else self._crs.name  # rather than pages of WKT
         self.is_geographic: bool = self._crs.is_geographic
         if not (self.is_geographic or self._crs.is_projected):
-            raise InputError(f"{name} is neither a projected nor a geographic system")
+            raise InputError(f"{self.name} is neither a projected nor a geographic system")
+        self.unit_m: float = self._crs.axis_info[0].unit_conversion_factor
 
     def degrees(self, east: ArrayLike, north: ArrayLike) -> tuple[Floats, Floats, Flags]:
         """Longitudes and latitudes, and which of them are where the system is used."""
@@ -38,20 +48,3 @@ class System:
                 lats <= area.north + BEYOND_ITS_AREA_DEG
             )
         return lons, lats, is_usual
-
-    def converted(self, entries: Sequence[SensorEntry], are_metres: bool) -> list[SensorEntry]:
-        """`are_metres` if they are so whatever the system's own unit."""
-        places = np.array([(entry.east, entry.north) for entry in entries]).reshape(-1, 2)
-        unit_m = (
-            self._crs.axis_info[0].unit_conversion_factor if are_metres and not self.is_geographic else 1.0
-        )
-        lons, lats, is_usual = self.degrees(*(places / unit_m).T.tolist())
-        if not is_usual.all():
-            entry = entries[int(np.argmin(is_usual))]
-            raise InputError(
-                f"{entry.place}: {entry.east:.10g}, {entry.north:.10g} is far "
-                f"outside the area of {self._name}; "
-                "check --crs, and that x is the easting (--columns)"
-            )
-        rows = zip(entries, lons.tolist(), lats.tolist(), strict=True)
-        return [entry._replace(east=lon, north=lat, is_geographic=True) for entry, lon, lat in rows]

@@ -4,7 +4,7 @@ import csv
 import io
 import re
 from collections.abc import Callable, Iterator, Sequence
-from itertools import chain, islice
+from itertools import chain, islice, product
 
 from uav_mission_planner.formats.parsing.grid import Cell, Grid, Row
 from uav_mission_planner.model.errors import InputError
@@ -14,12 +14,18 @@ SEPARATORS = ("\t", ";", ",", "|", SPACES, SPACE)  # a rarer one that fits is li
 LINES_SEARCHED, ROWS_JUDGED, LONGEST_LINE = 200, 5, 100_000
 _COMMENT = re.compile(r'[\s"]*(#|//|%)')
 _WORD = re.compile(r'"([^"]*)"|(\S+(?: [(\[][^)\]]*[)\]])?)')  # a unit in brackets belongs to its heading
+_NUMBER_OR_POINT = re.compile(r"(?i)[-+−–\s.,(\[]*([NSEWOLZ] ?)?\d|(SRID=\d+;)?(MULTI)?POINT ?Z?M? ?\(")
 
 KeyColumns = Callable[[Sequence[str]], Sequence[int]]
 
 
 def read_delimited(text: str, key_columns: KeyColumns) -> Grid:
     """`key_columns` gives the columns that must hold numbers, or none for a line that is not a header."""
+    return read_titled(text, [key_columns])[0]
+
+
+def read_titled(text: str, finders: Sequence[KeyColumns]) -> tuple[Grid, list[str]]:
+    """With the lines above the header. Of two `finders` that fit as well, the earlier wins."""
     source = io.StringIO(text, newline="")
     lines = list(islice(source, LINES_SEARCHED))
     if any(len(line) > LONGEST_LINE for line in lines):
@@ -29,36 +35,30 @@ def read_delimited(text: str, key_columns: KeyColumns) -> Grid:
         raise InputError("is empty; it needs at least a header")
     plain = [number for number in filled if not _COMMENT.match(lines[number])] or filled
     fits = []
-    for number in filled:
-        following = [lines[each] for each in plain if each > number][:ROWS_JUDGED]
-        for separator in SEPARATORS:
-            header = _header(lines[number], separator)
-            keys = key_columns(header)
+    for number, separator in product(filled, SEPARATORS):
+        header = _header(lines[number], separator)
+        for order, keys in enumerate(finder(header) for finder in finders):
             earlier = (_cells(lines[each], separator) for each in plain if each < number)
             if keys and not any(has_numbers(row, keys) for row in earlier):  # which would be lost as titles
+                following = [lines[each] for each in plain if each > number][:ROWS_JUDGED]
                 rows = [_cells(line, separator) for line in following]
                 share = sum(has_numbers(row, keys) for row in rows) / max(len(rows), 1)
                 is_heading = not has_numbers(header, keys)
-                fits.append(
-                    ((share > 0, is_heading, number in plain, share, number * is_heading), number, separator)
-                )
+                is_marked = separator not in (SPACE, SPACES)
+                merits = (share > 0, len(keys), is_heading, number in plain, share, is_marked)
+                fits.append(((*merits, number * is_heading, -order), number, separator, is_heading))
     if fits:
-        _, start, separator = max(fits, key=lambda fit: fit[0])
+        _, start, separator, is_heading = max(fits, key=lambda fit: fit[0])
     else:
-        start, separator = plain[0], max(SEPARATORS[:4], key=lines[plain[0]].count)
-    header = _header(lines[start], separator)
-    if fits and has_numbers(
-        header, key_columns(header)
-    ):  # columns were given by number, and there is no header
+        start, separator, is_heading = plain[0], max(SEPARATORS[:4], key=lines[plain[0]].count), True
+    header, titles = _header(lines[start], separator), lines[:start]
+    if not is_heading:  # columns were given by number, and there is no header
         header, start = [f"column {number}" for number in range(1, len(header) + 1)], start - 1
-    return Grid(header, _rows(chain(lines[start + 1 :], source), start + 1, separator), separator)
+    return Grid(header, _rows(chain(lines[start + 1 :], source), start + 1, separator), separator), titles
 
 
 def has_numbers(cells: Sequence[Cell], columns: Sequence[int]) -> bool:
-    return all(
-        index < len(cells) and re.match(r"(?i)[-+−–\s.,]*([NSEW] ?)?\d", str(cells[index]))
-        for index in columns
-    )
+    return all(index < len(cells) and _NUMBER_OR_POINT.match(str(cells[index])) for index in columns)
 
 
 def _header(line: str, separator: str) -> list[str]:

@@ -1,6 +1,7 @@
 """Bytes to text, whatever program saved them."""
 
 import codecs
+import re
 
 from uav_mission_planner.model.errors import InputError
 
@@ -11,11 +12,11 @@ MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-WESTERN = "cp1252"
+WESTERN, CHINESE = "cp1252", "gb18030"
 CODE_PAGES = [
     WESTERN,
     *(f"cp{number}" for number in (1250, 1251, 1253, 1254, 1255, 1256, 1257, 874, 932, 949, 950)),
-    "gb18030",
+    CHINESE,
 ]
 SAMPLE_BYTES = 100_000
 
@@ -30,7 +31,8 @@ def decode(content: bytes, encoding: str | None = None) -> tuple[str, str]:
         mended = content.decode(errors="replace")
         bad = mended.count("\ufffd")
         accented = len(mended) - len(mended.encode("ascii", "ignore")) - bad
-        if accented >= bad and "\0" not in mended:  # a code page seldom makes valid UTF-8 by chance
+        # Of the code pages, only Chinese often makes valid UTF-8 by chance.
+        if accented >= bad and "\0" not in mended and not _is_chinese(content):
             return mended, f"UTF-8 with {bad} bad byte{'s' * (bad > 1)}"
         encoding = guessed = _code_page(content)
     try:
@@ -56,10 +58,23 @@ def _is_utf8(content: bytes) -> bool:
     return True
 
 
+def _is_chinese(content: bytes) -> bool:
+    """Statistics cannot tell GBK from a few names, but nearly all its pairs are 3,755 common characters."""
+    pairs = re.findall(rb"[\x81-\xfe].", content[:SAMPLE_BYTES], re.DOTALL)
+    leads = [
+        lead for lead, trail in pairs if trail >= 0xA1 and (0xB0 <= lead <= 0xD7 or 0xA1 <= lead <= 0xA3)
+    ]
+    is_korean = len(leads) > 5 and max(leads) <= 0xC8  # whose syllables have the lower half of those codes
+    is_whole = "\ufffd" not in content[:SAMPLE_BYTES].decode(CHINESE, "replace")[:-1]
+    return len(leads) >= max(2, 0.8 * len(pairs)) and is_whole and not is_korean
+
+
 def _code_page(content: bytes) -> str:
     """A few accents fit many code pages, and are then taken to be Western."""
     from charset_normalizer import from_bytes
 
+    if _is_chinese(content):
+        return CHINESE
     # Only the words with accents are evidence; a table's figures would drown them.
     words = [
         word

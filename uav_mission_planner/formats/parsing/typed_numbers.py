@@ -1,6 +1,5 @@
 """Numbers and angles as people type them."""
 
-import math
 import re
 from collections.abc import Iterable
 
@@ -11,6 +10,7 @@ from uav_mission_planner.model.errors import InputError
 _TIDY = str.maketrans(
     {"−": "-", "–": "-", "\xa0": " ", "\u202f": " ", "\u2009": " ", "’": "'", "º": "°", "˚": "°"}
 )
+_TIDY |= str.maketrans({"´": "'", "‘": "'", "“": '"', "度": "°", "分": "'", "秒": '"'})  # noqa: RUF001
 _TIDY |= {0xFEE0 + code: chr(code) for code in range(0x21, 0x7F)}  # the wide forms of East Asian keyboards
 _EITHER = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")  # 1,200 is a thousand in some countries and one in others
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([ '.,])\d{3}(\1\d{3})*([.,]\d*)?")
@@ -19,6 +19,9 @@ _PART = r"(\d+(?:[.,]\d+)?)"
 _MINUTES_AND_SECONDS = rf"(?:(?: *(?:°|deg|d|:) *| +){_PART}(?:(?: *['′m:] *| +){_PART})?)?"
 _LAST_MARK = r"""(?:°|deg|''|′′|["″”'′]|(?<=\d)s(?= ?[NSEW]))?"""
 _ANGLE = re.compile(rf"([NSEW]?) *([+-]?) *{_PART}{_MINUTES_AND_SECONDS} *{_LAST_MARK} *([NSEW]?)")
+_PACKED = {
+    name: re.compile(rf"(\d{{{digits}}})(\d\d)?(\d\d(?:\.\d+)?)") for name, digits in (("lat", 2), ("lon", 3))
+}
 
 
 def decimal_mark(cells: Iterable[Cell]) -> str | None:
@@ -37,8 +40,12 @@ def _own_mark(text: str) -> str:
     return last if text.count(last) == 1 else ",."[last == ","]
 
 
+def tidied(cell: str) -> str:
+    return cell.translate(_TIDY).strip()
+
+
 def split_unit(cell: str) -> tuple[str, str]:
-    text = cell.translate(_TIDY).strip()
+    text = tidied(cell)
     match = _WITH_UNIT.fullmatch(text)
     return (match[1], match[2]) if match else (text, "")
 
@@ -66,7 +73,7 @@ def read_angle(name: str, cell: Cell) -> float:
     """Decimal degrees, or degrees and minutes, perhaps with seconds. `name` is lat or lon."""
     if not isinstance(cell, str):
         return cell
-    text = cell.translate(_TIDY).strip()
+    text = tidied(cell)
     match = _ANGLE.fullmatch(text) or _ANGLE.fullmatch(text.upper())
     if match is None:
         return parse_number(name, text.replace(",", ".") if text.count(",") == 1 else text)
@@ -74,7 +81,10 @@ def read_angle(name: str, cell: Cell) -> float:
     side, values = before + after, [float(part.replace(",", ".")) for part in parts if part]
     if side not in ("", *("NS" if name == "lat" else "EW")):
         raise InputError(f"{name} cannot be '{cell}'; if the columns are swapped, name them with --columns")
-    is_whole = all(value == math.floor(value) for value in values[:-1])
+    # NMEA's 4812.5,N and aviation's 481230N run the parts together.
+    if side and len(values) == 1 and (packed := _PACKED[name].fullmatch(parts[0].replace(",", "."))):
+        values = [float(part) for part in packed.groups() if part]
+    is_whole = all(value.is_integer() for value in values[:-1])
     if not is_whole or max(values[1:], default=0) > 60 or (sign == "-" and side in ("N", "E")):
         raise InputError(f"{name} '{cell}' is not an angle in degrees, minutes and seconds")
     degrees = sum(value / 60**place for place, value in enumerate(values))

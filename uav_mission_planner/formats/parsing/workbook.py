@@ -2,62 +2,78 @@
 
 import io
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import chain, islice
-from typing import Any
+from typing import Any, NamedTuple
 
 from uav_mission_planner.formats.parsing.delimited import LINES_SEARCHED, KeyColumns, has_numbers
-from uav_mission_planner.formats.parsing.grid import Cell, Grid, Row
+from uav_mission_planner.formats.parsing.grid import Grid, Row, as_cell
+from uav_mission_planner.formats.parsing.large_sheets import check_sheets
 from uav_mission_planner.model.errors import InputError
 
 MOST_COLUMNS, MOST_ROWS = 256, 2**20
 
 
-def read_workbook(content: bytes, sheet: str | None, key_columns: KeyColumns) -> Grid:
-    """The one sheet that has a sensor table. Formulas count with the values that were saved for them."""
+class _Table(NamedTuple):
+    merit: tuple[bool, int]  # whether it has numbers under a header, and how early a finder knew that
+    grid: Grid
+    titles: list[str]
+
+
+def read_workbook(content: bytes, sheet: str | None, finders: Sequence[KeyColumns]) -> tuple[Grid, list[str]]:
+    """The one sheet that has a sensor table, and the rows above its header. Formulas count as saved."""
     from openpyxl import load_workbook  # slow to import; it parses with defusedxml
+    from openpyxl.reader.excel import ExcelReader
 
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # of styles and extensions that it passes over
+            check_sheets(ExcelReader(io.BytesIO(content), read_only=True), sheet, finders)
             sheets = {
                 each.title: each
                 for each in load_workbook(io.BytesIO(content), True, data_only=True).worksheets
             }
+    except InputError:
+        raise
     except Exception as error:  # it lets through whatever its parsers raise
         raise InputError(f"is not a workbook that can be read: {error}") from None
     if sheet is not None and sheet not in sheets:
         raise InputError(f"has no sheet '{sheet}', but {', '.join(map(repr, sheets))}")
-    grids = {name: _grid(sheets[name], key_columns) for name in sheets if sheet in (None, name)}
-    tables = [name for name, grid in grids.items() if key_columns(grid.header)]
-    if len(tables) > 1:
-        raise InputError(
-            f"the sheets {' and '.join(map(repr, tables))} all have positions; choose with --sheet"
-        )
-    if not grids:
+    tables = {name: _table(sheets[name], finders) for name in sheets if sheet in (None, name)}
+    if not tables:
         raise InputError("has no sheet with cells")
-    return grids[(tables or list(grids))[0]]
+    best = max(tables.values(), key=lambda table: (table.merit, bool(table.grid.header)))
+    names = [name for name, table in tables.items() if table.merit == best.merit]
+    if len(names) > 1 and best.merit[1] > -len(finders):
+        raise InputError(
+            f"the sheets {' and '.join(map(repr, names))} all have positions; choose with --sheet"
+        )
+    return best.grid, best.titles
 
 
-def _grid(sheet: Any, key_columns: KeyColumns) -> Grid:
+def _table(sheet: Any, finders: Sequence[KeyColumns]) -> _Table:
     rows = _rows(sheet)
     first = [row for row in islice(rows, LINES_SEARCHED) if any(cell != "" for cell in row[1])]
-    headers = [[str(cell) for cell in cells] for _, cells in first] or [[]]
-    start = next((number for number, header in enumerate(headers) if key_columns(header)), 0)
-    header = headers[start]
-    if (keys := key_columns(header)) and has_numbers(header, keys):
+    texts = [[str(cell) for cell in cells] for _, cells in first] or [[]]
+    fits = [
+        ((any(has_numbers(row, keys) for row in texts[number:]), -order), number, keys)
+        for number, header in enumerate(texts)
+        for order, keys in enumerate(finder(header) for finder in finders)
+        if keys
+    ]
+    merit, start, keys = max(fits, key=lambda fit: fit[0], default=((False, -len(finders)), 0, ()))
+    header, titles = texts[start], [" ".join(row) for row in texts[:start]]
+    if keys and has_numbers(header, keys):
         header, start = [f"column {number}" for number in range(1, len(header) + 1)], start - 1
-    return Grid(header, chain(first[start + 1 :], rows), notes=(f"sheet '{sheet.title}'",))
+    return _Table(
+        merit, Grid(header, chain(first[start + 1 :], rows), notes=(f"sheet '{sheet.title}'",)), titles
+    )
 
 
 def _rows(sheet: Any) -> Iterator[Row]:
     sheet.reset_dimensions()  # some programs write wrong ones
     try:
         for number, values in enumerate(islice(sheet.iter_rows(values_only=True), MOST_ROWS), 1):
-            yield f"row {number}", [_cell(value) for value in values[:MOST_COLUMNS]]
+            yield f"row {number}", [as_cell(value) for value in values[:MOST_COLUMNS]]
     except Exception as error:
         raise InputError(f"sheet '{sheet.title}' cannot be read: {error}") from None
-
-
-def _cell(value: Any) -> Cell:
-    return value if type(value) in (int, float) else "" if value is None else str(value).strip()

@@ -1,63 +1,68 @@
-"""Which column is which, and in what unit, going by the names that people give them."""
+"""What a heading says that its column is, going by the names that people give them."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
-from uav_mission_planner.formats.sensors.read_options import NO_COLUMN
-from uav_mission_planner.model.errors import InputError
+from uav_mission_planner.formats.sensors.units import DATA_UNIT, is_unit
 
-LENGTHS_M = {
-    **dict.fromkeys(("m", "metre", "metres", "meter", "meters"), 1.0),
-    **dict.fromkeys(("km", "kilometre", "kilometres", "kilometer", "kilometers"), 1000.0),
-    **dict.fromkeys(("ft", "foot", "feet"), 0.3048),
-    **{"cm": 0.01, "mm": 0.001, "yd": 0.9144, "mi": 1609.344},
+
+def word_set(text: str) -> frozenset[str]:
+    return frozenset(text.split())
+
+
+LOOSE = 10  # from this rank on, a heading only resembles its role, and counts where no other has it
+POSITIONS = {
+    "x": word_set("x e east easting eastings xcoord xpos posx xloc rechtswert"),
+    "y": word_set("y n north northing northings ycoord ypos posy yloc hochwert"),
+    "lat": word_set("lat latitude breite breitengrad latitud"),
+    "lon": word_set("lon lng long longitude länge laenge längengrad longitud"),
 }
-DEGREES = ("°", "º", "deg", "degree", "degrees", "dd", "dms", "wgs84", "decimal degrees")
-_DATA_UNIT = re.compile(r"(k|m|g|t|kilo|mega|giga|tera)?(i)?(bits?|bytes?|b)", re.IGNORECASE)
-_POSITIONS = {
-    "x": "x e east easting eastings xcoord xpos posx xloc rechtswert",
-    "y": "y n north northing northings ycoord ypos posy yloc hochwert",
-    "lat": "lat latitude breite breitengrad latitud",
-    "lon": "lon lng long longitude länge laenge längengrad longitud",
+ANGLES = {
+    "lat": POSITIONS["lat"] | word_set("latitudine lattitude breedtegraad широта 纬度 緯度 北纬 北緯 위도"),
+    "lon": POSITIONS["lon"]
+    | word_set("longitudine longtitude lengtegraad долгота 经度 經度 経度 东经 東経 경도"),
 }
-_FILLERS = (
+_LENGTHS = {
+    "x": word_set("easting eastings este leste est ostwert"),
+    "y": word_set("northing northings norte nord nordwert"),
+}
+ANGLE_PARTS = {
+    "degrees": word_set("d dd deg degs degree degrees grad grado grados graus gradi degrés"),
+    "minutes": word_set("m mm min mins minute minutes minuten minuto minutos minuti"),
+    "seconds": word_set("s ss sec secs second seconds sek sekunden seg segundos secondi secondes"),
+    "hemisphere": word_set(
+        "h hem hemi hemis hemisphere hemisferio hemisfério hémisphère dir direction ref sign card cardinal "
+        "indicator ns ew sn we nors eorw"
+    ),
+}
+_ABOUT_A_POSITION = word_set("err error acc accuracy sd std stdev sigma rms precision uncertainty offset max")
+_FILLERS = word_set(
     "location loc position pos coord coords coordinate coordinates point utm local gps wgs84 wgs 84 "
     "decimal dec in of"
 )
-_OWNERS = "sensor node station site logger device point waypoint"
+_GRID_FILLERS = _FILLERS | word_set("coordenada coordonnée koordinate grid zone z epsg m metres meters ft")
+OWNERS = ("sensor", "node", "station", "site", "logger", "device", "point", "waypoint")
 _IDS = ("id", "name", "", "label", "no", "nr", "number", "code")  # best first; "" is an owner by itself
-ROLES_OF_PLACE = tuple(_POSITIONS)
-_DEMANDS = ("demand", "data", "payload", "upload")
+DEMANDS = word_set("demand data payload upload")
+_GLUED = re.compile(
+    r"(gps|dec|dd)?(lat|latitude|lon|long|longitude)(dd|dec|deg|min|sec|[dms]|dir|hem|ref|ns|ew)?"
+    r"|(utm|coord|gps)([enxy]|east|north|easting|northing)|([enxy])(utm)|(lat)(lon|lng|long)|(lon|lng|long)(lat)"
+)
 
 
 class Column(NamedTuple):
     index: int  # type: ignore[assignment]
     heading: str
     unit: str  # as written; empty if there is none
+    rank: int = 0  # of two columns for one role, the lower is taken
 
 
-def data_unit_mbit(unit: str) -> float:
-    match = _DATA_UNIT.fullmatch(unit)
-    if match is None:
-        raise InputError(f"'{unit}' is not a unit of data; give --demand-unit, such as Mbit, kB or MB")
-    prefix, is_binary, kind = match.groups()
-    if kind == "b" and unit.islower() and prefix:
-        raise InputError(
-            f"'{unit}' could be bits or bytes; give --demand-unit {prefix.upper()}bit or {prefix.upper()}B"
-        )
-    power = " kmgt".index(prefix[0].lower()) if prefix else 0
-    return float(
-        (1024 if is_binary else 1000) ** power * (8 if kind == "B" or "y" in kind.lower() else 1) / 1e6
-    )
-
-
-def is_unit(text: str) -> bool:
-    return text.lower() in (*LENGTHS_M, *DEGREES) or bool(_DATA_UNIT.fullmatch(text))
-
-
-def _parts(heading: str) -> tuple[list[str], str]:
-    """A heading's words in lower case, and its unit."""
+@lru_cache(maxsize=4096)
+def words_and_unit(heading: str) -> tuple[tuple[str, ...], str]:
+    """The words are in lower case."""
+    heading = heading[:200]
     bracketed = re.search(r"[(\[]([^)\]]*)[)\]]", heading)
     name = heading.replace(bracketed[0], " ") if bracketed else heading
     name = re.sub("(?<=[a-z]{2})(?=[KMG](i?B|bits?)$)", " ", name)
@@ -66,101 +71,95 @@ def _parts(heading: str) -> tuple[list[str], str]:
         unit = words.pop()
     if not unit and len(words) > 1 and words[0].lower() == "demand" and words[-1].lower().endswith("ps"):
         unit = words.pop()
-    words = [part.lower() for word in words for part in re.sub("(?<=[a-z])(?=[A-Z])", " ", word).split()]
-    return words, unit
+    return tuple(re.sub("(?<=[a-z])(?=[A-Z])", " ", " ".join(words)).lower().split()), unit
 
 
-def _role(words: list[str], unit: str) -> tuple[str, int] | None:
-    """With a rank: of two columns for one role, the lower is taken."""
-    owners = _OWNERS.split()
-    core = [word for word in words if word not in _FILLERS.split() and word not in owners]
-    for role, names in _POSITIONS.items():
-        if core and all(word in names.split() for word in core):
-            return role, int(core in (["e"], ["n"]))
-    has_data_unit = _DATA_UNIT.fullmatch(unit) and (len(unit) > 1 or set(core) & set(_DEMANDS))
+@lru_cache(maxsize=4096)
+def tokens(heading: str) -> tuple[str, ...]:
+    """All its runs of letters in lower case, in brackets too, with UTME and latmin taken apart."""
+    spaced = re.sub("(?<=[a-z])(?=[A-Z])|(?<=[A-Z]{2})(?=[A-Z][a-z]{2})", " ", heading[:200]).lower()
+    parts: list[str] = []
+    for word in re.findall(r"[^\W\d_]+", spaced):
+        parts += filter(None, glued.groups()) if (glued := _GLUED.fullmatch(word)) else [word]
+    return tuple(parts)
+
+
+def angle_of(heading: str) -> str | None:
+    """lat or lon, if it names just one of them."""
+    named = [role for role, names in ANGLES.items() if names.intersection(tokens(heading))]
+    return named[0] if len(named) == 1 and not _ABOUT_A_POSITION.intersection(tokens(heading)) else None
+
+
+def parts_named(heading: str) -> list[str]:
+    return [part for part, names in ANGLE_PARTS.items() if names.intersection(tokens(heading))]
+
+
+@lru_cache(maxsize=4096)
+def _role(heading: str) -> tuple[str, int] | None:
+    """With its rank."""
+    words, unit = words_and_unit(heading)
+    core = [word for word in words if word not in _FILLERS and word not in OWNERS]
+    for role, names in POSITIONS.items():
+        if core and names.issuperset(core):
+            is_part = role in ANGLES and parts_named(heading) in (["minutes"], ["hemisphere"])
+            return role, LOOSE + 3 if is_part else int(core in (["e"], ["n"]))
+    has_data_unit = DATA_UNIT.fullmatch(unit) and (len(unit) > 1 or DEMANDS.intersection(core))
     if not {"rate", "per", "speed"} & set(core) and "/" not in unit:
-        if core and core[0] in _DEMANDS and set(core[1:]) <= {*_DEMANDS, "size", "volume", "amount"}:
+        if core and core[0] in DEMANDS and set(core[1:]) <= {*DEMANDS, "size", "volume", "amount"}:
             return "demand", 0 if has_data_unit or "demand" in core else 2
         if has_data_unit:
-            return "demand", int(not set(core) & set(_DEMANDS))
+            return "demand", int(not DEMANDS.intersection(core))
     if "demand" in core:  # in a unit that is not understood, which must not pass for no demand at all
         return "demand", 3
-    rest = re.sub(f"^({'|'.join(owners)})", "", "".join(words))
-    return ("id", _IDS.index(rest)) if words and rest in _IDS else None
+    rest = re.sub(f"^({'|'.join(OWNERS)})", "", "".join(words))
+    return ("id", _IDS.index(rest)) if words and rest in _IDS else _loose_role(heading)
+
+
+def _loose_role(heading: str) -> tuple[str, int] | None:
+    if re.search(r"^\W*\d|\d[.,°]\d", heading):  # a value, such as 48.2N
+        return None
+    if role := angle_of(heading):
+        parts = parts_named(heading)
+        if not parts or "degrees" in parts:
+            return role, LOOSE + bool(parts)
+        return None if parts == ["minutes"] else (role, LOOSE + 2)
+    # A word with a year or a zone, such as NAD83 or LV95, names the system.
+    core = set(
+        tokens(
+            re.sub(
+                r"(?i)(?<![a-z])(?!utm|[xy]\d)[a-z]+[ _]?\d{2,}[a-z]?(?![a-z])|(?<=\d\d)[NS](?=.)",
+                " ",
+                heading,
+            )
+        )
+    )
+    core -= _GRID_FILLERS
+    for role, names in _LENGTHS.items():
+        is_named = any(word.endswith("ing") for word in core & names) and not core & _ABOUT_A_POSITION
+        if is_named or (core and core <= names | POSITIONS[role]):
+            return role, LOOSE
+    return None
+
+
+def column_at(header: Sequence[str], index: int, rank: int = 0) -> Column:
+    return Column(index, header[index], words_and_unit(header[index])[1], rank)
 
 
 def guess_columns(header: Sequence[str]) -> dict[str, list[Column]]:
-    """For each role, the columns that fit it best."""
-    ranked: dict[str, dict[int, list[Column]]] = {}
+    """For each role, the columns that may have it, the best first."""
+    found: dict[str, list[Column]] = {}
     for index, heading in enumerate(header):
-        words, unit = _parts(heading[:200])
-        if found := _role(words, unit):
-            ranked.setdefault(found[0], {}).setdefault(found[1], []).append(Column(index, heading, unit))
-    return {role: by_rank[min(by_rank)] for role, by_rank in ranked.items()}
+        if role := _role(heading[:200]):
+            found.setdefault(role[0], []).append(column_at(header, index, role[1]))
+    return {role: sorted(columns, key=lambda column: column.rank) for role, columns in found.items()}
 
 
 def named_column(header: Sequence[str], name: str) -> Column | None:
     """By its heading, with or without the unit, or by its number."""
-    for key in (str, str.casefold, lambda text: _parts(text)[0] or text):
+    for key in (str, str.casefold, lambda text: words_and_unit(text)[0] or text):
         for index, heading in enumerate(header):
             if key(heading) == key(name):
-                return Column(index, heading, _parts(heading)[1])
-    if name.isdecimal() and 1 <= int(name) <= len(header):
-        return Column(int(name) - 1, header[int(name) - 1], _parts(header[int(name) - 1])[1])
+                return column_at(header, index)
+    if name.isdecimal() and len(name) < 9 and 1 <= int(name) <= len(header):
+        return column_at(header, int(name) - 1)
     return None
-
-
-def position_columns(header: Sequence[str], named: Mapping[str, str]) -> list[int]:
-    """Those of a pair that gives positions; none if this is not a sensor table's header."""
-    found = {role: columns[0] for role, columns in guess_columns(header).items()}
-    found |= {role: column for role, name in named.items() if (column := named_column(header, name))}
-    pairs = [pair for pair in (("lon", "lat"), ("x", "y")) if all(role in found for role in pair)]
-    return [found[role].index for role in pairs[0]] if pairs else []
-
-
-def choose_columns(header: Sequence[str], named: Mapping[str, str], has_crs: bool) -> dict[str, Column]:
-    """By role, with one pair of positions."""
-    shown = ", ".join(f"'{cell[:40]}'" for cell in header[:12])
-    chosen = {}
-    for role, name in named.items():
-        if column := named_column(header, name):
-            chosen[role] = column
-        elif name.lower() != NO_COLUMN:
-            raise InputError(f"there is no column '{name}' for {role}; the header has {shown}")
-    taken = {column.index for column in chosen.values()}
-    guesses = {
-        role: own
-        for role, own in guess_columns(header).items()
-        if role not in named and own[0].index not in taken
-    }
-    known = chosen.keys() | guesses.keys()
-    pairs = [pair for pair in ({"x", "y"}, {"lat", "lon"}) if pair <= known]
-    pairs = [pair for pair in pairs if pair & chosen.keys()] or pairs[: 1 if has_crs else 2]
-    if len(pairs) > 1:
-        x, y, lat, lon = (
-            guesses[role][0].heading if role in guesses else chosen[role].heading for role in ROLES_OF_PLACE
-        )
-        raise InputError(
-            f"there are two kinds of position; choose with --columns 'lat={lat},lon={lon}' or 'x={x},y={y}'"
-        )
-    if not pairs:
-        missing = next(
-            role for role in (("lat", "lon") if known & {"lat", "lon"} else "xy") if role not in known
-        )
-        raise InputError(
-            f"no column '{missing}': the header needs x and y, or lat and lon, but has {shown}; "
-            "name or number them, such as --columns id=1,x=2,y=3"
-        )
-    for role in guesses.keys() & {*pairs[0], "id", "demand"}:
-        first, *others = guesses[role]
-        if others and role != "id":
-            raise InputError(
-                f"'{first.heading}' and '{others[0].heading}' could both be {role}; choose "
-                f"with --columns {role}={first.index + 1}"
-            )
-        chosen[role] = first
-    return {
-        role: chosen[role]
-        for role in ("id", *ROLES_OF_PLACE, "demand")
-        if role in chosen and role in {*pairs[0], "id", "demand"}
-    }

@@ -1,6 +1,7 @@
 """Putting a file's sensors on the local plane: the origin, the base, and the signs of a misreading."""
 
 import logging
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -27,6 +28,8 @@ def frame(
     places = [(entry.north, entry.east) for entry in entries if entry.is_geographic]
     if base is None and "base" not in top and (depot := field.depot) is not None:
         base = (depot.north, depot.east) if depot.is_geographic else (depot.east, depot.north)
+    if field.doubt:
+        _settle(field, base or _base_in_metres(top))
     if base is not None:
         if not places:
             return origin, Position(*base)
@@ -48,6 +51,19 @@ def frame(
     return origin, Position()
 
 
+def _base_in_metres(top: Section) -> tuple[float, float]:
+    with located("base"):
+        east, north, is_geographic = coordinates(Section(top.get("base", {"x": 0, "y": 0}), POSITION_KEYS))
+    return (0, 0) if is_geographic else (east, north)
+
+
+def _settle(field: SensorList, base: tuple[float, float]) -> None:
+    """A grid whose system is in doubt is still a plane, if the base is on it."""
+    if all(math.dist(base, (entry.east, entry.north)) > MAX_DISTANCE_M for entry in field.entries):
+        raise InputError(field.doubt)
+    _log.warning("x and y are taken as local metres; %s", field.doubt)
+
+
 def placed_sensors(
     entries: Sequence[SensorEntry], origin: Origin | None, base: Position, default_mbit: float | None
 ) -> list[Sensor]:
@@ -58,6 +74,13 @@ def placed_sensors(
                 "sensors without a demand have %g Mbit each; --default-demand sets that", default_mbit
             )
     check_number("the default demand", default_mbit, 0)
+    if origin is None:  # the scenario has its base in the file's own grid
+        entries = [
+            entry._replace(east=entry.as_written_m[0], north=entry.as_written_m[1], is_geographic=False)
+            if entry.as_written_m
+            else entry
+            for entry in entries
+        ]
     places_m = np.array([(entry.east, entry.north) for entry in entries], dtype=float).reshape(-1, 2)
     is_geographic = np.array([entry.is_geographic for entry in entries], dtype=bool)
     if is_geographic.any():
@@ -80,7 +103,10 @@ def _explain_distance(
 ) -> None:
     """Raises if there is a likelier cause than that one sensor is too far off."""
     is_near, limit = _is_near(places_m, base), f"the limit is {MAX_DISTANCE_M / 1000:g} km from the base"
-    far = entries[int(np.argmin(is_near))]
+    # A stray drags the field's centre away from all the others, so it is told by their median.
+    from_median_m = np.hypot(*(places_m - np.quantile(places_m, 0.5, axis=0, method="lower")).T)
+    is_stray = ~is_near & (from_median_m > MAX_DISTANCE_M)
+    far = entries[int(np.argmax(from_median_m * is_stray if is_stray.any() else ~is_near))]
     with located(f"{far.place}: sensor '{far.id}'".lstrip(": ")):
         is_swappable = far.is_geographic and abs(far.east) <= 90
         if is_swappable and _is_near(to_local_m(origin, np.array([(far.north, far.east)])), base)[0]:
@@ -95,10 +121,10 @@ def _explain_distance(
                 "give their system with --crs EPSG:N, or a --base among them"
             )
     if extent_m > 2 * MAX_DISTANCE_M:
+        at = (far.north, far.east) if far.is_geographic else (far.east, far.north)
         raise InputError(
-            f"the sensors extend over {extent_m / 1000:.0f} km, and {limit}; plan "
-            "each site from a file of its own, "
-            f"or correct a wrong position: the first that is too far is sensor '{far.id}'"
-            + f", {far.place}"
-            * bool(far.place)
+            f"the sensors extend over {extent_m / 1000:.0f} km, and {limit}; plan each site from a file "
+            f"of its own, or correct a wrong position: the farthest off is sensor '{far.id}', "
+            + f"{far.place}, " * bool(far.place)
+            + f"at {at[0]:.10g}, {at[1]:.10g}"
         )

@@ -1,154 +1,195 @@
-"""Points from GeoJSON, KML, GPX and TSPLIB, each as a table."""
+"""Points from GeoJSON, KML, GPX and GIS layers, each as a table."""
 
+import logging
 import re
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import islice
 from typing import Any, NamedTuple
 from xml.etree.ElementTree import Element
 
-from uav_mission_planner.formats.parsing.checked_mapping import parse_number
+import shapely
+
 from uav_mission_planner.formats.parsing.geojson import crs_of, geometries, laid_out
-from uav_mission_planner.formats.parsing.grid import Cell, Grid
+from uav_mission_planner.formats.parsing.gis_file import Layer
+from uav_mission_planner.formats.parsing.grid import Grid, as_cell
+from uav_mission_planner.formats.parsing.kml import kml_documents
 from uav_mission_planner.formats.parsing.limits import check_limit
+from uav_mission_planner.formats.parsing.markup import ZIP_MARK, archive
 from uav_mission_planner.formats.sensors.headings import guess_columns
-from uav_mission_planner.formats.sensors.read_options import LOCAL
-from uav_mission_planner.model.errors import InputError, located
+from uav_mission_planner.model.errors import InputError
 from uav_mission_planner.model.scenario import MAX_SENSORS
 
 MOST_PROPERTIES = 64
-_PLANAR = ("EUC_2D", "CEIL_2D", "ATT", "MAN_2D", "MAX_2D")
+_KML_SHAPES = ("LineString", "LinearRing", "Polygon", "Track", "Model")
+
+_log = logging.getLogger(__name__)
+
+Point = tuple[str, Any, Any, Mapping[str, Any]]  # where it stands, its east and north, and its properties
 
 
 class Points(NamedTuple):
-    """The first two columns of the grid are east and north."""
-
     grid: Grid
-    crs: str | None = None  # None: WGS 84 degrees
-    depot: str | None = None  # the id of the point that is the base
+    crs: str | None = None  # None: as the headings say
+    depots: Sequence[str] = ()  # the places in the file of the points that are bases
+    has_geometry: bool = True  # then the grid's first two columns are east and north
 
 
-def _grid(points: Iterable[tuple[str, Any, Any, Mapping[str, Any]]], others: Counter[str]) -> Grid:
-    """`points` are where each stands, its east and north, and its properties."""
+def left_out(others: Counter[str]) -> tuple[str, ...]:
+    return tuple(f"{count} {kind} left out" for kind, count in others.items())
+
+
+def _points(points: Iterable[Point], others: Counter[str], crs: str | None = None) -> Points:
     listed = list(islice(points, MAX_SENSORS + 1))
     check_limit(len(listed), MAX_SENSORS, "sensors")
-    names = [
-        name for name, _ in Counter(name for *_, own in listed for name in own).most_common(MOST_PROPERTIES)
-    ]
-    # The geometry says where a point is, whatever its properties repeat.
+    counts = Counter(name for *_, own in listed for name in own)
+    names = [name for name, _ in counts.most_common(MOST_PROPERTIES)]
     repeats = {
         column.heading
-        for name in names
-        for role, (column,) in guess_columns([name]).items()
+        for role, columns in guess_columns(names).items()
+        for column in columns
         if role not in ("id", "demand")
     }
+    if len(repeats) > 1 and all(east in (None, "") for _, east, _, _ in listed):  # a table, saved as features
+        rows = [(place, [as_cell(own.get(name)) for name in names]) for place, *_, own in listed]
+        return Points(Grid(names, rows, notes=left_out(others)), has_geometry=False)
+    # The geometry says where a point is, whatever its properties repeat.
     names = [name for name in names if name not in repeats]
-    rows = [(place, [*map(_cell, (east, north, *map(own.get, names)))]) for place, east, north, own in listed]
-    notes = tuple(f"{count} {kind} left out" for kind, count in others.items())
-    return Grid(["longitude", "latitude", *names], rows, notes=notes)
+    rows = [
+        # A row with nothing in it would be passed over in silence.
+        (place, [*map(as_cell, ("-" if east in (None, "") else east, north, *map(own.get, names)))])
+        for place, east, north, own in listed
+    ]
+    return Points(Grid(["longitude", "latitude", *names], rows, notes=left_out(others)), crs)
 
 
-def _cell(value: Any) -> Cell:
-    return value if type(value) in (int, float) else "" if value is None else str(value).strip()
+def _parts(feature: str, places: Sequence[Sequence[Any]], properties: Mapping[str, Any]) -> Iterator[Point]:
+    """Several points cannot share their feature's id."""
+    if len(places) <= 1:
+        place = places[0] if places else (None, None)
+        yield feature, place[0], place[1], properties
+        return
+    ids = {column.heading for column in guess_columns(list(properties)).get("id", ())}
+    shared = {key: "" if key in ids else value for key, value in properties.items()}
+    for part, place in enumerate(places, 1):
+        yield f"{feature}, point {part}", place[0], place[1], shared
 
 
 def geojson_points(content: Any) -> Points:
     others: Counter[str] = Counter()
 
-    def points() -> Iterator[tuple[str, Any, Any, Mapping[str, Any]]]:
+    def points() -> Iterator[Point]:
         for number, (geometry, properties) in enumerate(geometries(content), 1):
-            kind = geometry["type"] if geometry else "Point"
-            if kind not in ("Point", "MultiPoint"):
+            kind, places = (geometry["type"], geometry.get("coordinates")) if geometry else ("Point", None)
+            if kind in ("Point", "MultiPoint"):
+                yield from _parts(
+                    f"feature {number}", [places] if places and kind == "Point" else places or [], properties
+                )
+            else:
                 others[kind] += 1
-                continue
-            places = (geometry or {}).get("coordinates") or [None, None]
-            for part, place in enumerate(places if kind == "MultiPoint" else [places], 1):
-                own = {
-                    key: value
-                    for key, value in properties.items()
-                    if kind == "Point" or key not in ("id", "name")
-                }
-                yield f"feature {number}" + f", point {part}" * (kind != "Point"), place[0], place[1], own
 
     with laid_out():
-        return Points(_grid(points(), others), crs_of(content))
+        return _points(points(), others, crs_of(content))
 
 
-def xml_points(root: Element) -> Points:
+def layer_points(layers: Sequence[Layer]) -> Points:
+    """Of the one layer that has any."""
+    with_points = [each for each in layers if any(_is_point(shape) for shape, _ in each.features)]
+    if len(with_points) > 1:
+        names = " and ".join(repr(each.name) for each in with_points)
+        raise InputError(f"the layers {names} all have points; choose with --layer")
+    layer = (with_points or layers)[0]
+    others = Counter(
+        shape.geom_type for each in layers for shape, _ in each.features if shape and not _is_point(shape)
+    )
+    points = (
+        point
+        for number, (shape, properties) in enumerate(layer.features, 1)
+        if not shape or _is_point(shape)
+        for point in _parts(f"feature {number}", shapely.get_coordinates(shape).tolist(), properties)
+    )
+    found = _points(points, others, layer.crs)
+    header, notes = found.grid.header, found.grid.notes
+    if layer.crs is None and found.has_geometry:
+        _log.warning("layer '%s' has no coordinate system; a Shapefile's is in its .prj file", layer.name)
+        header = ["x", "y", *header[2:]]
+    named = [f"layer '{layer.name}'"] if with_points else []
+    return found._replace(grid=found.grid._replace(header=header, notes=(*named, *notes)))
+
+
+def _is_point(shape: Any) -> bool:
+    return bool(shape) and shapely.get_dimensions(shape) == 0
+
+
+def xml_points(content: bytes, folder: str | None) -> Points:
+    """KML, KMZ or GPX."""
+    _count_before_parsing(content)
+    roots, links = kml_documents(content)
     others: Counter[str] = Counter()
-    kind = root.tag.rpartition("}")[2]
-    if kind.lower() not in ("kml", "gpx", "document", "folder"):
+    kind = _tag(roots[0])
+    if kind == "gpx":
+        return _points(_gpx(roots[0], others), others)
+    if kind.lower() not in ("kml", "document", "folder"):
         raise InputError(f"is XML, but neither KML nor GPX: it starts with <{kind}>")
-    return Points(_grid((_gpx if kind == "gpx" else _kml)(root, others), others))
+    for link in links:
+        others[f"link to '{link[:200]}'"] += 1
+    for link in links[:20]:
+        _log.warning("the link to '%s' is not followed; if it has sensors, give that file itself", link[:200])
+    return _points(_kml(_in_folder(roots, folder) if folder else roots, others), others)
 
 
-def _kml(root: Element, others: Counter[str]) -> Iterator[tuple[str, Any, Any, Mapping[str, Any]]]:
-    for number, mark in enumerate(root.iterfind(".//{*}Placemark"), 1):
+def _count_before_parsing(content: bytes) -> None:
+    """Parsing so many points would take seconds."""
+    if content.startswith(ZIP_MARK):
+        with archive(content) as files:
+            content = b"".join(files.read(name) for name in files.namelist() if name.lower().endswith(".kml"))
+    content = content.replace(b"\0", b"")  # of UTF-16
+    if max(map(content.count, (b"<wpt", b"<rtept", b"<Point"))) > MAX_SENSORS:
+        bare = re.sub(rb"(?s)<!--.*?(-->|\Z)", b"", content)
+        labels = sum(bare.count(f"<{kind}".encode()) for kind in _KML_SHAPES)
+        count = bare.count(b"<wpt") or bare.count(b"<rtept") or bare.count(b"<Point") - labels
+        check_limit(count, MAX_SENSORS, "sensors")
+
+
+def _tag(element: Element) -> str:
+    return element.tag.rpartition("}")[2]
+
+
+def _in_folder(roots: Sequence[Element], name: str) -> list[Element]:
+    folders = [each for root in roots for each in root.iter() if _tag(each) in ("Folder", "Document")]
+    names = [each.findtext("{*}name", "").strip() for each in folders]
+    if name not in names:
+        raise InputError(
+            f"has no folder '{name}', but {', '.join(map(repr, filter(None, names[:30]))) or 'none'}"
+        )
+    return [each for each, own in zip(folders, names, strict=True) if own == name]
+
+
+def _kml(roots: Sequence[Element], others: Counter[str]) -> Iterator[Point]:
+    others.update("overlay" for root in roots for _ in root.iterfind(".//{*}GroundOverlay"))
+    marks = dict.fromkeys(mark for root in roots for mark in root.iterfind(".//{*}Placemark"))
+    for number, mark in enumerate(marks, 1):
         own = {"name": mark.findtext("{*}name")}
         own |= {each.get("name", ""): each.findtext("{*}value") for each in mark.iterfind(".//{*}Data")}
         own |= {each.get("name", ""): each.text for each in mark.iterfind(".//{*}SimpleData")}
-        shapes = [
-            kind for kind in ("LineString", "Polygon", "Track") if mark.find(f".//{{*}}{kind}") is not None
-        ]
-        others.update(shapes)
-        # The point of a line or an area is only where its label stands.
-        texts = [each.findtext("{*}coordinates", "") for each in mark.iterfind(".//{*}Point")] or [""]
-        for text in texts if not shapes else ():
-            east, north, *_ = *text.split(","), ""
-            yield f"placemark {number}", east, north, own
+        tags = set(map(_tag, mark.iter()))
+        if shapes := [kind for kind in _KML_SHAPES if kind in tags]:
+            others[shapes[-1]] += 1  # the point of a line or an area is only where its label stands
+        else:
+            texts = [each.findtext("{*}coordinates", "") for each in mark.iterfind(".//{*}Point")]
+            yield from _parts(f"placemark {number}", [[*text.split(","), ""] for text in texts], own)
 
 
-def _gpx(root: Element, others: Counter[str]) -> Iterator[tuple[str, Any, Any, Mapping[str, Any]]]:
+def _gpx(root: Element, others: Counter[str]) -> Iterator[Point]:
     """Waypoints; or, if there are none, the points of its routes."""
     others.update("track" for _ in root.iterfind("{*}trk"))
     points = root.findall("{*}wpt")
     others.update("route" for _ in root.iterfind("{*}rte") if points)
     for number, point in enumerate(points or root.findall("{*}rte/{*}rtept"), 1):
-        own = {each.tag.rpartition("}")[2]: each.text for each in point.iterfind("{*}extensions//")}
+        own = {_tag(each): each.text for each in point.iterfind("{*}extensions//")}
         yield (
             f"waypoint {number}",
             point.get("lon"),
             point.get("lat"),
             {"name": point.findtext("{*}name"), **own},
         )
-
-
-def is_tsplib(text: str) -> bool:
-    return re.search(r"(^|[\r\n]) *(NODE_COORD_SECTION|EDGE_WEIGHT_TYPE)\b", text[:10_000]) is not None
-
-
-def tsplib_points(text: str) -> Points:
-    kind = re.search(r"EDGE_WEIGHT_TYPE\s*:?\s*(\w+)", text[:10_000])
-    if (system := kind[1] if kind else _PLANAR[0]) not in (*_PLANAR, "GEO"):
-        raise InputError(f"EDGE_WEIGHT_TYPE {system} has no places on a plane or on Earth")
-    sections: dict[str, list[tuple[str, list[str]]]] = {}
-    rows: list[tuple[str, list[str]]] = []
-    for number, line in enumerate(text.splitlines(), 1):
-        if heading := re.match(r"\s*([A-Z_]+)", line):
-            rows = sections.setdefault(heading[1], [])
-        elif line.strip():
-            rows.append((f"line {number}", line.split()))
-            check_limit(len(rows) - 1, MAX_SENSORS, "sensors")  # one may be the depot
-    nodes, stated = (
-        sections.get("NODE_COORD_SECTION", []),
-        re.search(r"DIMENSION\s*:?\s*(\d{1,9})", text[:10_000]),
-    )
-    if stated and int(stated[1]) != len(nodes):
-        raise InputError(f"DIMENSION is {stated[1]}, but NODE_COORD_SECTION has {len(nodes)} nodes")
-    demands = {words[0]: words[-1] for _, words in sections.get("DEMAND_SECTION", ())}
-    table = []
-    for place, (node, *values) in nodes:
-        with located(place):
-            x, y = (parse_number(name, value) for name, value in zip("xy", [*values, "", ""], strict=False))
-        east, north = (_tsplib_degrees(y), _tsplib_degrees(x)) if system == "GEO" else (x, y)
-        table.append((place, [east, north, node, *([demands.get(node, "")] if demands else [])]))
-    header = [*(("longitude", "latitude") if system == "GEO" else "xy"), "node", *["demand"] * bool(demands)]
-    depots = [words[0] for _, words in sections.get("DEPOT_SECTION", ()) if words[0] != "-1"]
-    return Points(Grid(header, table), None if system == "GEO" else LOCAL, depots[0] if depots else None)  # type: ignore[arg-type]
-
-
-def _tsplib_degrees(value: float) -> float:
-    """Its GEO writes degrees and minutes as DDD.MM."""
-    return (
-        value // 1 + value % 1 * 100 / 60 if value >= 0 else -_tsplib_degrees(-value) if value < 0 else value
-    )

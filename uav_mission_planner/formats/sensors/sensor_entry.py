@@ -10,3 +10,4 @@ class SensorEntry(NamedTuple):
     is_geographic: bool
     demand_mbit: float | None
     place: str = ""  # in its file
+    as_written_m: tuple[float, float] | None = None  # x and y, if it was projected by its file's word alone

@@ -1,32 +1,20 @@
 """A table's rows as sensors."""
 
 import logging
+import re
 from collections.abc import Iterator, Mapping
-from itertools import chain, islice
 
-from uav_mission_planner.formats.parsing.grid import Cell, Grid, Row
-from uav_mission_planner.formats.parsing.limits import check_limit
-from uav_mission_planner.formats.parsing.typed_numbers import (
-    decimal_mark,
-    read_angle,
-    read_number,
-    split_unit,
-)
-from uav_mission_planner.formats.sensors.headings import (
-    DEGREES,
-    LENGTHS_M,
-    Column,
-    choose_columns,
-    data_unit_mbit,
-    is_unit,
-)
+from uav_mission_planner.formats.parsing.grid import Cell, Grid, is_blank
+from uav_mission_planner.formats.parsing.typed_numbers import decimal_mark, read_number, split_unit
+from uav_mission_planner.formats.sensors.angle_columns import degrees_of, heading_side, written_angle
+from uav_mission_planner.formats.sensors.headings import Column
+from uav_mission_planner.formats.sensors.hemispheres import meaning_of_o
 from uav_mission_planner.formats.sensors.read_options import DECIMAL_MARKS, ReadingOptions
 from uav_mission_planner.formats.sensors.sensor_entry import SensorEntry
+from uav_mission_planner.formats.sensors.sensor_rows import MOST_WARNINGS, SensorRows
+from uav_mission_planner.formats.sensors.stated_systems import Statement, of_cell, of_headings, of_text
+from uav_mission_planner.formats.sensors.units import LENGTHS_M, data_unit_mbit
 from uav_mission_planner.model.errors import InputError, check_number, located
-from uav_mission_planner.model.scenario import MAX_SENSORS
-
-NO_VALUE = ("", "na", "n/a", "#n/a", "none", "null", "-", "–", "?")
-MOST_WARNINGS = 20
 
 _log = logging.getLogger(__name__)
 
@@ -34,155 +22,142 @@ _log = logging.getLogger(__name__)
 class SensorTable:
     """Positions under x and y come out in the unit of their crs, or in metres if `length_unit` says so."""
 
-    def __init__(self, grid: Grid, options: ReadingOptions, name: str, has_angles: bool = False) -> None:
-        """`has_angles` says that the crs has x and y in degrees."""
-        self._grid, self._options, self._name, self._warnings = grid, options, name, 0
-        header, rows = _with_units(
-            grid.header, (row for row in grid.rows if any(cell != "" for cell in row[1]))
-        )
-        self.columns = choose_columns(header, options.columns, options.crs is not None)
-        self._east, self._north = ("x", "y") if "x" in self.columns else ("lon", "lat")
-        unit = self.columns[self._east].unit.lower()
-        self.has_angles = has_angles or self._east == "lon" or unit in DEGREES
-        self.length_unit = unit if unit in LENGTHS_M else ""
-        self.demand_unit = (
-            options.demand_unit or ("demand" in self.columns and self.columns["demand"].unit) or "Mbit"
-        )
+    def __init__(
+        self, grid: Grid, options: ReadingOptions, name: str, has_angles: bool, is_geometry: bool
+    ) -> None:
+        self._grid, self._options = grid, options
+        self.rows = rows = SensorRows(grid, options, name, has_angles, is_geometry)
+        self._columns, self.has_angles = rows.columns, rows.has_angles
+        self._of_headings = of_headings(dict.fromkeys((rows.east, rows.north)))
+        self.length_unit = unit if (unit := rows.east.unit.lower()) in LENGTHS_M else ""
+        demand = self._columns.get("demand")
+        self._demand_unit = options.demand_unit or (demand and demand.unit) or "Mbit"
         self._check_units()
-        picked = list(islice(self._picked(rows), MAX_SENSORS + 1))
-        check_limit(len(picked), MAX_SENSORS, "sensors")
-        self._mark = DECIMAL_MARKS.get(options.decimal or "") or self._mark_of(picked)
+        self._mark = DECIMAL_MARKS.get(options.decimal or "") or self._mark_of_table()
+        self._notes: list[str] = []
+        places = self._angles() if self.has_angles else self._lengths()
         self.entries = []
-        for place, cells in picked:
+        for (place, cells), (east, north) in zip(rows.picked, places, strict=True):
             with located(f"{place}: sensor '{cells['id']}'"):
-                self.entries.append(self._entry(place, cells))
-        if self._warnings > MOST_WARNINGS:
-            _log.warning("%s: and %d more such rows", name, self._warnings - MOST_WARNINGS)
+                demand_mbit = self._demand_mbit(place, cells)
+            self.entries.append(
+                SensorEntry(str(cells["id"]), east, north, self.has_angles, demand_mbit, place)
+            )
+        if rows.warnings > MOST_WARNINGS:
+            _log.warning("%s: and %d more such rows", name, rows.warnings - MOST_WARNINGS)
+        for notice in rows.notices:
+            _log.warning("%s: %s", name, notice)
+
+    def statements(self) -> Iterator[list[Statement]]:
+        """For each entry, what its row and the headings say about its system."""
+        columns = self.rows.system_columns
+        for _, cells in self.rows.picked:
+            own = [of_cell(kind.split()[0], column.heading, cells[kind]) for kind, column in columns.items()]
+            if cells.get("srid"):
+                own.insert(0, of_text(f"column '{self.rows.east.heading}'", str(cells["srid"])))
+            yield [*own, *self._of_headings]
 
     def _check_units(self) -> None:
-        if "demand" in self.columns:
-            with located(f"column '{self.columns['demand'].heading}'"):
-                data_unit_mbit(self.demand_unit)
-        for column in (self.columns[self._east], self.columns[self._north]):
-            if (
-                not self.has_angles
-                and column.unit
-                and column.unit.lower() not in LENGTHS_M
-                and not self._options.crs
-            ):
+        if "demand" in self._columns:
+            try:
+                data_unit_mbit(self._demand_unit)
+            except InputError as error:
+                raise InputError(
+                    f"column '{self._columns['demand'].heading}': {error}{self._hint()}"
+                ) from None
+        for column, stated in zip((self.rows.east, self.rows.north), self._of_headings, strict=False):
+            is_known = (
+                column.unit.lower() in ("", "utm", *LENGTHS_M) or stated.crs or stated.datum or stated.zone
+            )
+            if not (is_known or self.has_angles or self._options.crs):
                 raise InputError(
                     f"column '{column.heading}': '{column.unit}' is not a length; "
                     "if it names a system, give --crs"
                 )
 
-    def _warn(self, place: str, message: str) -> None:
-        self._warnings += 1
-        if self._warnings <= MOST_WARNINGS:
-            _log.warning("%s: %s: %s", self._name, place, message)
+    def _hint(self) -> str:
+        heading = self._columns["demand"].heading
+        is_plain = heading.lower().startswith("demand")
+        return "" if is_plain else f"; if '{heading}' is no demand, give --columns demand=none"
 
-    def _picked(self, rows: Iterator[Row]) -> Iterator[tuple[str, dict[str, Cell]]]:
-        """The cells that matter, of the rows that have a position."""
-        header, number = self._grid.header, 0
-        # Loggers write NaN for a missing fix. In metres, a NaN is a calculation gone wrong.
-        blanks = (*NO_VALUE, "nan") if self.has_angles else NO_VALUE
-        for place, row in rows:
-            if row == header:  # of another file that was appended
-                continue
-            number += 1
-            check_limit(number, 2 * MAX_SENSORS, "rows")
-            cells = {
-                role: row[each.index] if each.index < len(row) else "" for role, each in self.columns.items()
-            }
-            cells["id"] = name = _as_id(cells.get("id", number))
-            if all(str(cells[role]).lower() in blanks for role in (self._east, self._north)):
-                self._warn(place, f"sensor '{name[:60]}' has no position, and is left out")
-                continue
-            with located(place):
-                self._check_row(name, row)
-            if not name:
-                cells["id"] = place.replace(" ", "")
-                self._warn(place, f"there is no id, so the sensor is called '{cells['id']}'")
-            yield place, cells
-
-    def _check_row(self, name: str, row: list[Cell]) -> None:
-        if name.lower() in ("total", "sum"):
-            raise InputError(f"'{name}' looks like a spreadsheet's sum and not a sensor; delete or rename it")
-        width, separator = len(self._grid.header), self._grid.separator
-        # A number beyond the last column is the sign of one before it that was cut in two.
-        if separator in (",", " ") and any(
-            str(cell).replace(".", "").lstrip("-").isdecimal() for cell in row[width:]
-        ):
-            fix = (
-                "write decimals with a point, or quote them"
-                if separator == ","
-                else "quote values that have spaces"
-            )
-            raise InputError(f"{len(row)} values under {width} columns; {fix}")
-
-    def _mark_of(self, picked: list[tuple[str, dict[str, Cell]]]) -> str | None:
+    def _mark_of_table(self) -> str | None:
         def cells(*roles: str) -> Iterator[Cell]:
-            return (row[role] for _, row in picked for role in roles if role in row)
+            return (row[role] for _, row in self.rows.picked for role in roles if role in row)
 
         if not self.has_angles:
-            return decimal_mark(cells(self._east, self._north, "demand"))
+            return decimal_mark(cells("east", "north", "demand"))
         marks = {
-            mark
-            for cell in cells(self._east, self._north)
-            if isinstance(cell, str)
-            for mark in ".,"
-            if mark in cell
+            mark for cell in cells("east", "north") if isinstance(cell, str) for mark in ".," if mark in cell
         }
         return decimal_mark(cells("demand")) or (
             marks.pop() if len(marks) == 1 else None
         )  # no angle has thousands
 
-    def _entry(self, place: str, cells: Mapping[str, Cell]) -> SensorEntry:
-        if self.has_angles:
-            east, north = self._angle("lon", self._east, cells), self._angle("lat", self._north, cells)
-            check_number("lon", east, -180, 360)
-            if 90 < abs(north) <= 180 and abs(east) <= 90:
-                raise InputError(
-                    f"lat cannot be {north:g}; latitude and longitude look "
-                    "swapped, so name them with --columns"
+    def _angles(self) -> Iterator[tuple[float, float]]:
+        rows, written = self.rows, []
+        for place, cells in rows.picked:
+            with located(f"{place}: sensor '{cells['id']}'"):
+                written.append(
+                    (
+                        *written_angle("lon", cells["east"], cells),
+                        *written_angle("lat", cells["north"], cells),
+                    )
                 )
-            check_number("lat", north, -90, 90)
-            east = east - 360 if east > 180 else east
-        else:
-            east, north = (self._length(role, cells[role]) for role in "xy")
-        demand_mbit = None
-        if str(cells.get("demand", "")).lower() not in NO_VALUE:
-            try:
-                value, unit = self._number("demand_mbit", cells["demand"])
-            except InputError as error:
-                heading = self.columns["demand"].heading
-                hint = (
-                    ""
-                    if "demand" in heading.lower()
-                    else f"; if '{heading}' is no demand, give --columns demand=none"
+        usual_east, usual_north = (
+            "" if rows.east == rows.north else heading_side(column.heading, angle)
+            for column, angle in ((rows.east, "lon"), (rows.north, "lat"))
+        )
+        o_side, sides = "", {usual_east, *(row[1] for row in written)}
+        if "O" in sides:
+            o_side = usual_east.strip("O") or meaning_of_o(rows.header, sides)
+            self._notes.append(f"O as {'east' if o_side == 'E' else 'west'}")
+        is_headed_packed = re.search("(?i)nmea|ddmm", rows.north.heading) is not None
+        for (place, cells), (lon, east_side, lat, north_side) in zip(rows.picked, written, strict=True):
+            with located(f"{place}: sensor '{cells['id']}'"):
+                is_packed = bool(re.fullmatch(r"\d{3,4}[.,]\d+", str(lat)) and north_side) and (
+                    is_headed_packed or float(str(lat).replace(",", ".")) > 180 or str(lat)[:2] == "00"
                 )
-                raise InputError(f"{error}{hint}") from None
-            demand_mbit = value * data_unit_mbit(unit or self.demand_unit)
-            check_number("demand_mbit", demand_mbit, 0)
-        elif "demand" in cells:
-            self._warn(place, f"sensor '{cells['id']}' has no demand, so it gets the default")
-        return SensorEntry(str(cells["id"]), east, north, self.has_angles, demand_mbit, place)
+                east = degrees_of("lon", lon, east_side.replace("O", o_side), is_packed)
+                north = degrees_of("lat", lat, north_side, is_packed)
+                east = -abs(east) if not east_side and usual_east.replace("O", o_side) == "W" else east
+                north = -abs(north) if not north_side and usual_north == "S" else north
+                _check_angles(east, north)
+            yield east - 360 if east > 180 else east, north
 
-    def _angle(self, name: str, role: str, cells: Mapping[str, Cell]) -> float:
-        """A heading such as Longitude (°W) says that its figures have no sign."""
-        degrees = read_angle(name, cells[role])
-        side = self.columns[role].unit.lower().removeprefix("degrees").removeprefix("deg").strip("°º _")
-        return -abs(degrees) if side in ("w", "west", "s", "south") else degrees
+    def _lengths(self) -> Iterator[tuple[float, float]]:
+        for place, cells in self.rows.picked:
+            with located(f"{place}: sensor '{cells['id']}'"):
+                x, y = (
+                    self._length("x", self.rows.east, cells["east"]),
+                    self._length("y", self.rows.north, cells["north"]),
+                )
+            yield x, y
 
-    def _length(self, role: str, cell: Cell) -> float:
+    def _length(self, role: str, column: Column, cell: Cell) -> float:
         if isinstance(cell, str) and ("°" in cell or "º" in cell):
             raise InputError(
                 f"{role} '{cell}' is in degrees; give --crs EPSG:4326, which takes x as the longitude"
             )
         value, unit = self._number(role, cell)
+        if unit in {"x": ("E", "mE"), "y": ("N", "mN")}[role] and abs(value) > 360:  # as on a map's margin
+            unit = ""
         if unit and unit.lower() not in LENGTHS_M:
             raise InputError(f"{role} must be a number, not '{cell}'")
         check_number(role, value)
-        return value * LENGTHS_M.get((unit or self.columns[role].unit).lower(), 1.0)
+        return value * LENGTHS_M.get((unit or column.unit).lower(), 1.0)
+
+    def _demand_mbit(self, place: str, cells: Mapping[str, Cell]) -> float | None:
+        if is_blank(cells.get("demand", "")):
+            if "demand" in cells:
+                self.rows.warn(place, f"sensor '{cells['id']}' has no demand, so it gets the default")
+            return None
+        try:
+            value, unit = self._number("demand_mbit", cells["demand"])
+            demand_mbit = value * data_unit_mbit(unit or self._demand_unit)
+        except InputError as error:
+            raise InputError(f"{error}{self._hint()}") from None
+        check_number("demand_mbit", demand_mbit, 0)
+        return demand_mbit
 
     def _number(self, name: str, cell: Cell) -> tuple[float, str]:
         if not isinstance(cell, str):
@@ -191,28 +166,36 @@ class SensorTable:
         # Semicolons are the separator of countries where 1.200 is a thousand and more.
         return read_number(name, text, self._mark, is_point_usual=self._grid.separator != ";"), unit
 
-    def description(self, crs: str | None) -> str:
+    def description(self, has_system: bool) -> str:
         def told(role: str, column: Column) -> str:
-            place_unit = "degrees" if self.has_angles else column.unit or ("" if crs else "m")
-            unit = {"id": "", "demand": self.demand_unit.replace("mbit", "Mbit")}.get(role, place_unit)
-            return f"{role} from '{column.heading}'" + f" in {unit}" * bool(unit)
+            unit = self._demand_unit.replace("mbit", "Mbit") if role == "demand" else ""
+            if column in (self.rows.east, self.rows.north) and role != "id":
+                own = column.unit if column.unit.lower() in LENGTHS_M else "" if has_system else "m"
+                unit = "degrees" if self.has_angles else own
+            source = f"'{column.heading}'" if column.heading else f"column {column.index + 1}"
+            return f"{role.replace('_', ' and ')} from {source}" + f" in {unit}" * bool(unit)
 
-        notes = [*[f"system {crs}"] * bool(crs), *["decimal commas"] * (self._mark == ","), *self._grid.notes]
-        return ", ".join([*(told(*each) for each in self.columns.items()), *notes])
+        return ", ".join(
+            [
+                *["ids from row numbers"] * ("id" not in self._columns),
+                *(told(*each) for each in self._columns.items()),
+                *["no demand column"] * ("demand" not in self._columns),
+                *["decimal commas"] * (self._mark == ","),
+                *self._notes,
+                *self._grid.notes,
+            ]
+        )
 
 
-def _as_id(cell: Cell) -> str:
-    return str(int(cell)) if isinstance(cell, float) and cell.is_integer() else str(cell)
-
-
-def _with_units(header: list[str], rows: Iterator[Row]) -> tuple[list[str], Iterator[Row]]:
-    """Loggers put the units in a row of their own, under the header."""
-    first = next(rows, None)
-    units = [str(cell).strip("()[]") for cell in first[1]] if first else []
-    if sum(map(is_unit, units)) < 2:
-        return header, chain([first] if first else [], rows)
-    units += [""] * len(header)
-    return [
-        f"{heading} ({unit})" if is_unit(unit) else heading
-        for heading, unit in zip(header, units, strict=False)
-    ], rows
+def _check_angles(east: float, north: float) -> None:
+    if min(abs(east), abs(north)) > 360:
+        raise InputError(
+            f"lat {north:.10g} and lon {east:.10g} are not degrees; if they are projected, give "
+            "--columns x=NAME,y=NAME and --crs EPSG:N; if they stand for no position, empty the cells"
+        )
+    check_number("lon", east, -180, 360)
+    if 90 < abs(north) <= 180 and abs(east) <= 90:
+        raise InputError(
+            f"lat cannot be {north:g}; latitude and longitude look swapped, so name them with --columns"
+        )
+    check_number("lat", north, -90, 90)

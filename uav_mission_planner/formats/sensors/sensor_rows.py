@@ -1,0 +1,139 @@
+"""The cells that matter, of the rows of a table that are sensors."""
+
+import logging
+from collections.abc import Iterator
+from itertools import chain, islice
+
+from uav_mission_planner.formats.parsing.grid import NO_VALUE, Cell, Grid, Row, cell_at
+from uav_mission_planner.formats.parsing.limits import MAX_ROWS, check_limit
+from uav_mission_planner.formats.sensors.angle_columns import part_columns
+from uav_mission_planner.formats.sensors.column_choice import choose_columns
+from uav_mission_planner.formats.sensors.headings import Column
+from uav_mission_planner.formats.sensors.id_columns import as_id, can_be_ids, id_candidates
+from uav_mission_planner.formats.sensors.joined_positions import split_position
+from uav_mission_planner.formats.sensors.read_options import JOINED_ROLES, ReadingOptions
+from uav_mission_planner.formats.sensors.stated_systems import system_columns
+from uav_mission_planner.formats.sensors.table_rows import check_width, header_and_rows, sum_label
+from uav_mission_planner.formats.sensors.units import DEGREES
+from uav_mission_planner.model.errors import InputError, located
+from uav_mission_planner.model.scenario import MAX_SENSORS
+
+ROWS_SAMPLED, MOST_WARNINGS = 1000, 20
+
+_log = logging.getLogger(__name__)
+
+
+class SensorRows:
+    """Each of `picked` has its place and its cells by role, with the position under "east" and "north"."""
+
+    def __init__(
+        self, grid: Grid, options: ReadingOptions, name: str, has_angles: bool, is_geometry: bool
+    ) -> None:
+        """`has_angles` if the crs is in degrees. No other column changes the meaning of a geometry."""
+        self._name, self.warnings, self.left_out = name, 0, 0
+        self.header, rows = header_and_rows(grid)
+        first = list(islice(rows, ROWS_SAMPLED))
+        sample = [row for _, row in first if not sum_label(row, "")] or [row for _, row in first]
+        self.columns, self.notices = choose_columns(self.header, sample, options)
+        self._joined = next((role for role in JOINED_ROLES if role in self.columns), None)
+        self.roles = ("lon", "lat") if self.columns.keys() & {"lon", "lat_lon", "lon_lat"} else ("x", "y")
+        self.east, self.north = (self.columns[self._joined or role] for role in self.roles)
+        unit = self.east.unit.lower()
+        self.has_angles = has_angles or self.roles[0] == "lon" or (unit in DEGREES and unit != "wgs84")
+        if self.has_angles and not (is_geometry or self._joined):
+            degrees = {"lat": self.north, "lon": self.east}
+            self.columns |= part_columns(self.header, sample, degrees, self._taken())
+        self.system_columns = {} if is_geometry else system_columns(self.header, sample, self._taken())
+        self._candidates = [] if "id" in options.columns else id_candidates(self.header, self._taken())
+        self.picked = list(islice(self._pick(chain(first, rows), grid.separator), MAX_SENSORS + 1))
+        check_limit(len(self.picked), MAX_SENSORS, "sensors")
+        self._name_sensors(is_counted_on_request="id" in options.columns)
+
+    def warn(self, place: str, message: str) -> None:
+        self.warnings += 1
+        if self.warnings <= MOST_WARNINGS:
+            _log.warning("%s: %s: %s", self._name, place, message)
+
+    def _taken(self) -> set[int]:
+        return {column.index for column in self.columns.values()}
+
+    def _pick(self, rows: Iterator[Row], separator: str) -> Iterator[tuple[str, dict[str, Cell]]]:
+        # Loggers write NaN for a missing fix. In metres, a NaN is a calculation gone wrong.
+        blanks = (*NO_VALUE, "nan") if self.has_angles else NO_VALUE
+        columns = self.columns | self.system_columns | {"east": self.east, "north": self.north}
+        indices = {role: column.index for role, column in columns.items() if role not in self.roles}
+        indices |= {f"id {column.index}": column.index for column in self._candidates}
+        naming = next(iter(self._candidates), None) if "id" not in indices else self.columns["id"]
+        sums: list[tuple[str, dict[str, Cell], str]] = []  # as long as no sensor has followed them
+        has_sensor = False
+        for number, (place, row) in enumerate(rows, 1):
+            check_limit(number, MAX_ROWS, "rows")
+            cells = {role: cell_at(row, index) for role, index in indices.items()}
+            cells["number"], name = number, cell_at(row, naming.index) if naming else ""
+            label = sum_label(row, name) if has_sensor else None
+            if self._joined and not label:
+                with located(place):
+                    is_north_first = self._joined == "lat_lon"
+                    cells["east"], cells["north"], cells["srid"] = split_position(
+                        cells["east"], is_north_first
+                    )
+            if str(cells["east"]).lower() in blanks and str(cells["north"]).lower() in blanks:
+                self.left_out += 1
+                what = (
+                    f"'{label}' is a sum"
+                    if label
+                    else f"sensor '{as_id(name or number)[:60]}' has no position"
+                )
+                self.warn(place, f"{what}, and is left out")
+            elif label:
+                sums.append((place, cells, label))
+            else:
+                if len(row) > len(self.header):
+                    with located(place):
+                        check_width(row, len(self.header), separator)
+                yield from (_amid_sensors(*each) for each in sums)
+                sums, has_sensor = [], True
+                yield place, cells
+        for place, _, label in sums:
+            self.warn(
+                place,
+                f"'{label}' is taken as a sum under the table, and is left out; rename it if it is a sensor",
+            )
+
+    def _name_sensors(self, is_counted_on_request: bool) -> None:
+        self.unique_column = next(
+            (
+                column
+                for column in self._candidates
+                if can_be_ids(column, [cells[f"id {column.index}"] for _, cells in self.picked])
+            ),
+            None,
+        )
+        role = "id"
+        if self.unique_column and all(cells.get("id", "") == "" for _, cells in self.picked):
+            role = f"id {self.unique_column.index}"
+            others = {key: column for key, column in self.columns.items() if key != "id"}
+            self.columns = {"id": self.unique_column, **others}
+        elif "id" not in self.columns:
+            role = "number"
+            if self.picked and not is_counted_on_request:
+                self.notices.append(_counting_notice(self._candidates))
+        for place, cells in self.picked:
+            cells["id"] = as_id(cells[role])
+            if not cells["id"]:
+                cells["id"] = place.replace(" ", "")
+                self.warn(place, f"there is no id, so the sensor is called '{cells['id']}'")
+
+
+def _amid_sensors(place: str, cells: dict[str, Cell], label: str) -> tuple[str, dict[str, Cell]]:
+    if label.lower() in ("total", "sum") or "sub" in label.lower():
+        raise InputError(
+            f"{place}: '{label}' looks like a spreadsheet's sum and not a sensor; delete or rename it"
+        )
+    return place, cells
+
+
+def _counting_notice(candidates: list[Column]) -> str:
+    doubted = [column for column in candidates if column.rank < 3]
+    cause = f"'{doubted[0].heading}' has gaps or repeats" if doubted else "no column is known to hold ids"
+    return f"{cause}, so the ids are row numbers, from 1; --columns id=NAME takes them from a column"

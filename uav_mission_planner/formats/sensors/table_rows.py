@@ -1,0 +1,53 @@
+"""The rows of a table that are not sensors: its units, its header again, and its sums."""
+
+import re
+from collections.abc import Iterator
+from itertools import chain
+
+from uav_mission_planner.formats.parsing.grid import Cell, Grid, Row
+from uav_mission_planner.formats.sensors.headings import ANGLE_PARTS
+from uav_mission_planner.formats.sensors.units import is_unit
+from uav_mission_planner.model.errors import InputError
+
+_SUM = re.compile(
+    r"(?i)((grand |sub-?)?totals?|sum|summe|gesamt(summe)?|totale|totaal|suma|somme"
+    r"|average|mean|итого|合计|总计|合計)"
+    r"( ?\(.*\))? ?:?"
+)
+_ANGLE_UNITS = ANGLE_PARTS["minutes"] | ANGLE_PARTS["seconds"] - {"s"}
+
+
+def header_and_rows(grid: Grid) -> tuple[list[str], Iterator[Row]]:
+    """Loggers put the units in a row of their own, under the header."""
+    # The header is repeated where another file was appended.
+    rows = (row for row in grid.rows if row[1].count("") < len(row[1]) and row[1] != grid.header)
+    first = next(rows, None)
+    cells = [str(cell).strip("()[]") for cell in first[1]] if first else []
+    if cells and all(re.fullmatch(r"\d+[sdn]", cell) for cell in cells):  # the widths in a USGS table
+        return grid.header, rows
+    if sum(map(is_unit, cells)) < 2:
+        return grid.header, chain([first] if first else [], rows)
+    header = [*grid.header, *[""] * (len(cells) - len(grid.header))]
+    return [
+        f"{heading} ({unit})".strip() if is_unit(unit) or unit.lower() in _ANGLE_UNITS else heading
+        for heading, unit in zip(header, [*cells, *[""] * len(header)], strict=False)
+    ], rows
+
+
+def sum_label(row: list[Cell], name: Cell) -> str | None:
+    """Such as Total, as the row's id, or else as its first cell."""
+    label = str(name if name != "" else next(cell for cell in row if cell != ""))
+    return label if _SUM.fullmatch(label) else None
+
+
+def check_width(row: list[Cell], width: int, separator: str) -> None:
+    """A number beyond the last column is the sign of one before it that was cut in two."""
+    if separator in (",", " ") and any(
+        str(cell).replace(".", "").lstrip("-").isdecimal() for cell in row[width:]
+    ):
+        fix = (
+            "write decimals with a point, or quote them"
+            if separator == ","
+            else "quote values that have spaces"
+        )
+        raise InputError(f"{len(row)} values under {width} columns; {fix}")
