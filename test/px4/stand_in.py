@@ -42,7 +42,7 @@ class StandInVehicle:
     ):
         self.flight = Flight(np.array([pad.x, pad.y, ground_m]))
         self.loss, self.capacity, self.is_cut_off = loss, capacity, False
-        self.refuses_to_arm = False
+        self.refuses_to_arm = self.is_frozen = False
         self._version, self._autopilot = version, autopilot
         self.stale_item = None  # reported in place of the current one
         self.transfers_to_break = 0
@@ -81,7 +81,7 @@ class StandInVehicle:
                 pass
             if (step_s := time.monotonic() - ticked_s) >= TICK_S:
                 ticked_s, ticks = time.monotonic(), ticks + 1
-                for _ in range(4):
+                for _ in range(0 if self.is_frozen else 4):
                     self.flight.advance(min(step_s, 0.05) * self._time_scale / 4)
                 self._report(ticks)
                 self._keep_transfer_going()
@@ -133,7 +133,7 @@ class StandInVehicle:
             is_done = self._has_ground_station and not self.refuses_to_arm and flight.arm()
             flight.complaints += [] if is_done else ["Arming denied"]
         elif message.command == mavlink.MAV_CMD_DO_SET_MODE and flight.is_armed and flight.refusals_to_start:
-            is_done, flight.refusals_to_start = False, flight.refusals_to_start - 1
+            flight.refusals_to_start -= 1  # through MAVSDK, this has been seen to pass for a success
             flight.complaints.append("Switching to Mission is currently not available")
         elif message.command == mavlink.MAV_CMD_DO_SET_MODE:
             flight.set_mode(int(message.param2) << 16 | int(message.param3) << 24)

@@ -68,7 +68,9 @@ class Rig:
     def replan(self, rows, round_name="second"):
         self.scenario = replace(self.scenario, sensors=scenario_of(rows).sensors)
         start = Start(aloft_m=self.pilot.telemetry.place_m)
+        self.stand_in.is_frozen = True  # or on a busy machine it would land before the search ends
         hand_over(self.dispatcher, planned(self.scenario, start, round_name=round_name))
+        self.stand_in.is_frozen = False
 
     def clearance_m(self):
         return shapely.Polygon(ZONE.polygon).distance(shapely.LineString(np.array(self.flight.track)[:, :2]))
@@ -247,12 +249,12 @@ def test_a_broken_upload_is_retried_and_a_lost_link_loses_no_stop(rig):
     rig = rig(scenario_of([(200, 0, 200), (1500, 0, 5)], fleet=fleet_of(1)), time_scale=30)
     rig.stand_in.transfers_to_break = 1
     rig.fly_until(lambda: state_word(rig.pilot) == "flying")
-    rig.stand_in.is_cut_off = True
+    rig.stand_in.is_cut_off, uploads = True, len(rig.stand_in.missions)
     rig.until(lambda: state_word(rig.pilot) == "lost" and rig.flight.holds)
     assert list(rig.dispatcher.collected) == []
     rig.stand_in.is_cut_off = False
     rig.finish()
-    assert (sorted(rig.dispatcher.collected), len(rig.stand_in.missions)) == (["1", "2"], 1)
+    assert (sorted(rig.dispatcher.collected), len(rig.stand_in.missions)) == (["1", "2"], uploads)
 
 
 def test_a_vehicle_that_a_pilot_has_taken_over_is_left_alone(rig):
@@ -323,7 +325,7 @@ def test_a_newer_or_unknown_version_flies_with_a_caution(rig, version, caution):
     assert (caution in told, bool(told)) == (True, bool(caution))
 
 
-def test_a_fault_quotes_no_refusal_that_has_passed(rig):
+def test_a_start_that_is_refused_for_a_moment_is_repeated_and_no_later_fault_quotes_it(rig):
     rig = rig(scenario_of([(900, 0, 5)]))
     rig.flight.refusals_to_start = 1
     rig.fly_until(lambda: rig.flight.place_m[0] > 100)

@@ -26,6 +26,7 @@ FRAME_GLOBAL, FRAME_MISSION, FRAME_ABOVE_HOME = 5, 2, 6
 MISSION_TYPE, FENCE_TYPE = 0, 1
 FENCE_CORNER, FENCE_CIRCLE = 5001, 5003  # keeping in; each is followed by its twin that keeps out
 LOOK_S, READ_LIMIT_EVERY_S, RETRY_S = 0.1, 2.0, 0.5
+HEARTBEAT_S = 1.2  # by when the next tells the mode
 MOST_VERSION_REQUESTS = 50
 MOST_TIMEOUTS = 12
 MOST_REFUSALS = 12  # PX4 refuses for a moment while it checks a mission, or gets ready to arm
@@ -47,6 +48,10 @@ class Task:
 
 class _Stop(Exception):
     """The task ends here; with a fault, if there is a message."""
+
+
+class _StaysInHold(Exception):
+    """A refusal that only the heartbeat shows."""
 
 
 class Commander:
@@ -143,8 +148,16 @@ class Commander:
                 # Put in Mission mode before it is ready, a vehicle arms and then never takes off.
                 attempt("to hold", self._action.hold)
                 attempt("to arm", self._action.arm)
-            attempt("to start its mission", self._missions.start_mission)
+            attempt("to start its mission", partial(self._start_mission, task, reports))
         task.accepted_s = time.monotonic()
+
+    def _start_mission(self, task: Task, reports: Reports) -> None:
+        """This may seem to succeed while PX4 stays in Hold, as it has not finished checking the mission."""
+        self._missions.start_mission()
+        deadline_s = time.monotonic() + HEARTBEAT_S
+        while reports.mode == HOLD and not task.is_superseded.wait(LOOK_S / 5):
+            if time.monotonic() > deadline_s:
+                raise _StaysInHold("it stays in Hold mode")
 
     def speed_objection(self, speed_mps: float) -> str:
         if self.speed_limit_mps is None:
@@ -175,7 +188,7 @@ class Commander:
                     if refusals:
                         reports.forget_warnings(first_s)
                     return
-                except MavsdkError as error:
+                except (MavsdkError, _StaysInHold) as error:
                     result = getattr(getattr(error, "result", None), "name", str(error))
                 timeouts, refusals = timeouts + (result == "TIMEOUT"), refusals + (result != "TIMEOUT")
                 is_settling = "ERROR" in result and time.monotonic() - first_s < BROKEN_TRANSFER_S
