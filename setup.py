@@ -66,10 +66,10 @@ setup(
     },
     entry_points={
         "console_scripts": [
-            f"mission_planner = {PACKAGE}.ros.planner.planner_node:main",
-            f"sensor_publisher = {PACKAGE}.ros.bringup.sensor_publisher:main",
-            f"fleet_simulator = {PACKAGE}.ros.followers.fleet_simulator:main",
-            f"px4_bridge = {PACKAGE}.ros.followers.px4_bridge:main",
+            f"mission_planner = {PACKAGE}.ros.programs:mission_planner",
+            f"sensor_publisher = {PACKAGE}.ros.programs:sensor_publisher",
+            f"fleet_simulator = {PACKAGE}.ros.programs:fleet_simulator",
+            f"px4_bridge = {PACKAGE}.ros.programs:px4_bridge",
             f"uav-mission = {PACKAGE}.cli.main:main",
         ],
     },

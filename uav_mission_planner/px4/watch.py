@@ -11,7 +11,10 @@ from uav_mission_planner.px4.reports import HOLD, MISSION, Reports
 
 MOVED_M = 2.0
 STALL_S = 25.0  # by the vehicle's clock, as is the next; a takeoff spends 11 s on its first metres
-LAND_DETECTION_S, TOUCHDOWN_M = 120.0, 3.0  # PX4 has been seen to take 35 s to believe that it is down
+LAND_DETECTION_S, TOUCHDOWN_M = (
+    180.0,
+    6.0,
+)  # SIH has taken 110 s to believe that it is down, and drifts meanwhile
 MODE_DELAY_S = 4.0  # heartbeats come once a second, and some are lost
 UNKNOWN_TOTALS = (0, 65535)
 

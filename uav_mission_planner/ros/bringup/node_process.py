@@ -7,12 +7,6 @@ import sys
 from collections.abc import Mapping
 from typing import IO, Any
 
-MODULES = {
-    "mission_planner": "planner.planner_node",
-    "sensor_publisher": "bringup.sensor_publisher",
-    "fleet_simulator": "followers.fleet_simulator",
-    "px4_bridge": "followers.px4_bridge",
-}
 STOPPING_S = 15.0
 
 
@@ -26,8 +20,7 @@ class NodeProcess:
         remap: Mapping[str, str] | None = None,
     ) -> None:
         self.executable = executable
-        command = [sys.executable, "-m", f"uav_mission_planner.ros.{MODULES[executable]}"]
-        command += ["--ros-args"]
+        command = [sys.executable, "-m", "uav_mission_planner.ros.programs", executable, "--ros-args"]
         for name, other in {"__ns": namespace, **(remap or {})}.items():
             command += ["-r", f"{name}:={other}"]
         for name, value in parameters.items():
