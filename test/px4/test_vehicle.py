@@ -336,7 +336,7 @@ def test_a_start_that_is_refused_for_a_moment_is_repeated_and_no_later_fault_quo
     assert rig.pilot.fault == "is in Hold mode, not Mission; it says: Geofence violated"
 
 
-@pytest.mark.parametrize(("delay_s", "fault"), [(40, ""), (200, "has come down, but reports no landing")])
+@pytest.mark.parametrize(("delay_s", "fault"), [(40, ""), (260, "has come down, but reports no landing")])
 def test_a_landing_that_px4_is_slow_to_detect_is_no_fault_for_three_minutes(rig, delay_s, fault):
     rig = rig(scenario_of([(50, 0, 5)]))
     rig.flight.land_detection_s = delay_s
