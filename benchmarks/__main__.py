@@ -5,7 +5,7 @@ import inspect
 from collections.abc import Callable
 from pathlib import Path
 
-from benchmarks import country, node, quality, real_flight, replanning, timing
+from benchmarks import country, node, quality, real_flight, refusals, replanning, timing
 from benchmarks.fields import instances
 from benchmarks.records import compare
 
@@ -22,6 +22,7 @@ PLAIN: list[Callable[[], None]] = [
     quality.stages,
     real_flight.realistic,
     country.country,
+    refusals.refusals,
 ]
 # Name: the fewest and most places, and the CPU seconds of a run.
 COMPARISONS = {
