@@ -4,13 +4,13 @@ import math
 import random
 import traceback
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 from typing import NamedTuple
 
 from benchmarks.missions.flight_rules import Breach
-from benchmarks.missions.setting import draw_setting
-from benchmarks.missions.trouble import TROUBLES, Trouble, replan, withdraw
+from benchmarks.missions.setting import Setting, draw_setting
+from benchmarks.missions.trouble import TROUBLES, Trouble, replan, replan_in_a_swap, withdraw
 from benchmarks.missions.troubled_vehicle import TroubledVehicle
 from benchmarks.missions.world import World
 from uav_mission_planner.fleet.pilot_state import Mode
@@ -37,9 +37,14 @@ class Result(NamedTuple):
     digest: str
 
 
-def fly(seed: int, troubles: Sequence[Trouble] = TROUBLES, is_verbose: bool = False) -> Result:
+def fly(
+    seed: int,
+    troubles: Sequence[Trouble] = TROUBLES,
+    is_verbose: bool = False,
+    setting: Callable[[random.Random], Setting] = draw_setting,
+) -> Result:
     draw = random.Random(seed)
-    world = World(draw_setting(draw), draw, is_verbose)
+    world = World(setting(draw), draw, is_verbose)
     span_s = draw.choice([40.0, 90.0, 160.0])
     drawn = [draw.choice(troubles) for _ in range(draw.randint(0, MOST_TROUBLES) if troubles else 0)]
     for trouble in drawn:
@@ -59,7 +64,7 @@ def fly(seed: int, troubles: Sequence[Trouble] = TROUBLES, is_verbose: bool = Fa
 
 def _strike(trouble: Trouble, world: World) -> None:
     world.log(f"trouble: {trouble.__name__}")
-    world.observer.is_as_planned &= trouble is replan
+    world.observer.is_as_planned &= trouble in (replan, replan_in_a_swap)
     trouble(world)
 
 

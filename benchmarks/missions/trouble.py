@@ -15,6 +15,7 @@ from uav_mission_planner.mission.mission import Mission
 from uav_mission_planner.model.scenario import resize_fleet
 
 Trouble = Callable[[World], None]
+LONGEST_SORTIE_S = 250  # on the smallest battery
 
 
 def _for_a_while(world: World, owner: object, name: str, value: Any, usual: Any, longest_s: float) -> None:
@@ -134,6 +135,19 @@ def replan(world: World, mission: Mission) -> None:
     mission.replan(world.observer.note_call("replan", None))
 
 
+def replan_in_a_swap(world: World) -> None:
+    """Late in the first one, where starting it again would cost most. Other troubles seldom come so late."""
+
+    def look(has_flown: set[str], looks_left: int) -> None:
+        aloft = {name for name, vehicle in world.vehicles.items() if vehicle.is_aloft}
+        if has_flown - aloft:
+            world.after(0.7 * world.scenario.battery_swap_s, partial(replan, world))
+        elif looks_left:
+            world.after(1.0, partial(look, aloft, looks_left - 1))
+
+    look(set(), LONGEST_SORTIE_S)
+
+
 @_operator
 def weight(world: World, mission: Mission) -> None:
     choices: list[dict[str, Any]] = [{"time_weight": world.draw.random()}] * 3
@@ -244,6 +258,7 @@ def other_fleet(world: World, mission: Mission) -> None:
 TROUBLES: list[Trouble] = [
     *(bad_network, slow_searches, failing_searches, frozen_clock, killed_planner, killed_follower),
     *(lost_uav, silent_uav, slow_uav, drained_uav),
-    *(withdrawal, pause, return_home, go, replan, weight, same_parameters, reset, click),
+    *(withdrawal, pause, return_home, go, replan, replan_in_a_swap),
+    *(weight, same_parameters, reset, click),
     *(changed_sensor, filling_buffers, keep_out, new_zones, other_fleet),
 ]

@@ -1,5 +1,6 @@
 """Faults put back, to show that the simulation finds them."""
 
+import random
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack
 from dataclasses import replace
@@ -8,6 +9,7 @@ from unittest.mock import patch
 
 from benchmarks.missions import trouble
 from benchmarks.missions.run import Result, fly
+from benchmarks.missions.setting import Setting, draw_setting
 from uav_mission_planner.fleet import safeguards
 from uav_mission_planner.fleet.dispatcher import Dispatcher
 from uav_mission_planner.fleet.pilot_status import trouble as trouble_of
@@ -30,12 +32,16 @@ class RemovedFix(NamedTuple):
     symptom: str  # a pattern for the breach
     provoked_by: Sequence[trouble.Trouble]  # which finds it sooner than all troubles together
     first_seed: int = 0  # to try, where the earlier ones are known to take long
+    setting: Callable[[random.Random], Setting] = draw_setting
+
+    def fly(self, seed: int) -> Result:
+        return fly(seed, self.provoked_by, setting=self.setting)
 
     def first_breach(self) -> Result | None:
         with ExitStack() as stack:
             for owner, name, value in self.patches:
                 stack.enter_context(patch.object(owner, name, value))
-            results = (fly(self.first_seed + number, self.provoked_by) for number in range(MOST_SEEDS))
+            results = (self.fly(self.first_seed + number) for number in range(MOST_SEEDS))
             return next((result for result in results if result.breach), None)
 
 
@@ -89,6 +95,14 @@ def _by_the_wall_clock(tell: Callable[..., float], time: MissionTime, now_s: flo
     return tell(time, now_s)
 
 
+def _with_swaps(draw: random.Random) -> Setting:
+    """One small battery for the whole field, and nothing else that could excuse a delay."""
+    drawn = draw_setting(draw)
+    fleet = [replace(drawn.scenario.fleet[0], battery_wh=20.0)]
+    scenario = replace(drawn.scenario, fleet=fleet, ceiling_m=120.0, battery_swap_s=40.0)
+    return replace(drawn, scenario=scenario, auto_go=True, gauge_step=0.0)
+
+
 def _nothing(*_: object) -> str:
     return ""
 
@@ -140,8 +154,8 @@ REMOVED_FIXES = [
             _around(KnownUav, "start", lambda start, *each: replace(start(*each), swapping_s=0.0)),
         ],
         "a replan takes",
-        [trouble.replan],
-        270,
+        [trouble.replan_in_a_swap],
+        setting=_with_swaps,
     ),
     RemovedFix(
         "`fleet/start` fails while UAVs take off",

@@ -29,4 +29,4 @@ def test_a_seed_replays_exactly_in_another_process():
 def test_a_fault_that_is_put_back_is_found(fix):
     found = fix.first_breach()
     assert re.search(fix.symptom, found.breach)
-    assert fly(found.seed, fix.provoked_by).breach == ""
+    assert fix.fly(found.seed).breach == ""
