@@ -6,17 +6,18 @@ It reads the scenario and the waypoints, and trusts nothing that the search work
 import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from itertools import islice
+from itertools import islice, pairwise
 
 import numpy as np
 import shapely
 
+from uav_mission_planner.airspace.clearance import Clearance
 from uav_mission_planner.airspace.closeness import close_approaches
 from uav_mission_planner.airspace.cutting import zones_near
 from uav_mission_planner.airspace.shapes import area_of, clearances_m
 from uav_mission_planner.model.dynamics import ENERGY_J, SPEED_MPS, TIME_S
 from uav_mission_planner.model.errors import UnsafePlanError
-from uav_mission_planner.model.flight import FlightModel, Station
+from uav_mission_planner.model.flight import Cost, FlightModel, Station
 from uav_mission_planner.model.plan import Plan, UavPlan, Waypoint
 from uav_mission_planner.model.scenario import Position, Scenario, Uav
 from uav_mission_planner.model.start import Start
@@ -39,6 +40,7 @@ def violations(scenario: Scenario, plan: Plan, starts: Sequence[Start] = ()) -> 
     ):
         yield from (f"{uav.name} {fault}" for fault in _flight(scenario, uav, flown, start))
     yield from _airspace(scenario, plan)
+    yield from _terrain(scenario, plan)
     for first, second, time_s, distance_m in close_approaches(
         plan.uavs, scenario.least_separation_m - TOLERANCE
     ):
@@ -108,7 +110,7 @@ def _flight(scenario: Scenario, uav: Uav, flown: UavPlan, start: Start) -> Itera
         model = FlightModel.of(uav, scenario, Station(Position(), first.z), start)
         is_moving = model.halt.time_s > 0
         flies_on = is_moving and not (len(sorties[0]) > 3 and _is_halt(sorties[0][1], model))
-        if not flies_on and len(sorties[0]) > 3 and (is_moving or sorties[0][1].z != first.z):
+        if not flies_on and len(sorties[0]) > 3 and (is_moving or _is_vertical(first, sorties[0][1])):
             sorties[0] = sorties[0][1:]
     end_s = energy_j = 0.0
     for number, (stated, waypoints) in enumerate(zip(flown.sorties, sorties, strict=True), 1):
@@ -122,7 +124,7 @@ def _flight(scenario: Scenario, uav: Uav, flown: UavPlan, start: Start) -> Itera
         # A UAV that stands on its pad may have its battery swapped first, if the plan leaves time for that.
         may_swap = aloft_m is None and stated.start_s >= model.after_swap.ground_s - TOLERANCE
         outset = model.fresh if number > 1 else model.after_swap if may_swap else model.outset(0)
-        path_m = np.array([(point.x, point.y) for point in (first, *level)], dtype=float)
+        path_m = np.array([(point.x, point.y, point.z) for point in (first, *level)], dtype=float)
         is_stop = np.array([True, *(point.kind == "collect" for point in level[:-1]), True])
         speeds_mps, holds_s = np.array([(point.speed_mps, point.hold_s) for point in level]).T
         if aloft_m and flies_on:
@@ -130,9 +132,13 @@ def _flight(scenario: Scenario, uav: Uav, flown: UavPlan, start: Start) -> Itera
                 yield "turns or waits without braking first"
                 return
             outset = onward
+        up = model.climb_from(aloft_m or (first.x, first.y, last.z), first.z)
+        halt = model.halt if aloft_m and not flies_on else Cost(0.0, 0.0)
+        up, down = Cost(up.time_s + halt.time_s, up.energy_j + halt.energy_j), model.climb(level[-1].z - last.z, 0.0)
+        outset = outset._replace(climb=up, landing=down)
         legs = model.legs(path_m, is_stop, speeds_mps, outset.entry_mps)
         if not _agree(speeds_mps, legs[:, SPEED_MPS]):
-            yield "is commanded a speed that it cannot make against the wind"
+            yield "is commanded a speed that it cannot make against the wind or on its slope"
         steps_s = [stated.start_s + outset.climb.time_s, *legs[:, TIME_S], outset.landing.time_s]
         arrivals_s = np.cumsum(steps_s + np.append([0, first.hold_s], holds_s))
         if stated.start_s < end_s + outset.ground_s - TOLERANCE or not _agree(
@@ -150,6 +156,10 @@ def _flight(scenario: Scenario, uav: Uav, flown: UavPlan, start: Start) -> Itera
         yield "misstates its time or energy"
 
 
+def _is_vertical(start: Waypoint, end: Waypoint) -> bool:
+    return math.hypot(end.x - start.x, end.y - start.y) <= 1e-9 and start.z != end.z
+
+
 def _is_halt(waypoint: Waypoint, model: FlightModel) -> bool:
     is_there = waypoint.kind == "via" and (waypoint.x, waypoint.y) == model.rest_m
     return is_there and waypoint.arrival_s >= model.halt.time_s - TOLERANCE
@@ -162,20 +172,31 @@ def _shape(
     waypoints: Sequence[Waypoint],
     rest_m: tuple[float, float] | None,
 ) -> Iterator[str]:
-    """Straight up from the pad or from where it is, level, and straight down onto the pad."""
+    """Straight up from the pad or from where it is, along legs, and straight down onto the pad."""
     first, *level, last = (*waypoints, waypoints[-1]) if len(waypoints) == 1 else waypoints
     places = [Position(point.x, point.y) for point in waypoints]
     first_kind, first_place = ("via", Position(*rest_m)) if rest_m else ("takeoff", flown.home)
     if first.kind != first_kind or not level or any(point.kind not in ("via", "collect") for point in level):
         yield "has a sortie that does not run from a takeoff to a landing"
-    elif [places[0], *places[-2:]] != [first_place, flown.home, flown.home] or last.z != 0:
+    elif [places[0], *places[-2:]] != [first_place, flown.home, flown.home] or last.z != (last.ground_m or 0):
         yield "does not take off from and land on its pad"
     only_lands = rest_m is not None and places == [flown.home] * 3
     has_layer = only_lands or scenario.altitude_m <= first.z <= scenario.ceiling_m
-    if any(point.z != first.z for point in level) or not has_layer:
+    if scenario.terrain is not None:
+        if any(_is_vertical(*leg) and abs(leg[0].z - leg[1].z) > TOLERANCE for leg in pairwise([first, *level])):
+            yield "climbs on the spot between its legs"
+    elif any(point.z != first.z for point in level) or not has_layer or last.ground_m:
         yield "leaves its layer, or has none between altitude_m and ceiling_m"
     if not all(0 < point.speed_mps <= uav.top_speed_mps * (1 + TOLERANCE) for point in waypoints):
         yield f"is commanded a speed outside 0 to {uav.top_speed_mps:g} m/s"
+
+
+def _terrain(scenario: Scenario, plan: Plan) -> Iterator[str]:
+    if scenario.terrain is not None:
+        clearance = Clearance(scenario.terrain, scenario.altitude_m, scenario.ceiling_m)
+        for uav, flown in zip(scenario.fleet, plan.uavs, strict=True):
+            for sortie in flown.waypoints_by_sortie():
+                yield from (f"{uav.name} {each}" for each in clearance.faults(sortie, uav.airframe.stop_error_m))
 
 
 def _airspace(scenario: Scenario, plan: Plan) -> Iterator[str]:

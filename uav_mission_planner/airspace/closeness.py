@@ -34,7 +34,7 @@ def close_approaches(uavs: Sequence[UavPlan], least_m: float) -> Iterator[tuple[
 def _timeline(start_s: float, waypoints: Sequence[Waypoint], is_even: bool) -> Floats:
     """Rows of time, x, y and z, between which motion is straight and steady."""
     first = waypoints[0]
-    rows = [(start_s, first.x, first.y, 0.0 if first.kind == "takeoff" else first.z)]
+    rows = [(start_s, first.x, first.y, first.ground_m or 0.0 if first.kind == "takeoff" else first.z)]
     for point in waypoints:
         left_s, *last = rows[-1]
         place = (point.x, point.y, point.z)

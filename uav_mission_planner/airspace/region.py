@@ -1,4 +1,4 @@
-"""The region in which the fleet may fly: inside the fence, outside the zones, and connected to a home."""
+"""The region in which the fleet may fly: inside the fence, outside the zones, over known ground, and near a home."""
 
 from collections.abc import Sequence
 
@@ -6,9 +6,11 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
+from uav_mission_planner.airspace.closed_ground import open_ground, why_closed
 from uav_mission_planner.airspace.cutting import reach_m, zones_cut_to
 from uav_mission_planner.airspace.shapes import area_of, clearances_m, grown
 from uav_mission_planner.model.arrays import Flags, Floats
+from uav_mission_planner.model.band import TerrainBand, band_of
 from uav_mission_planner.model.errors import InputError
 from uav_mission_planner.model.scenario import Position, Scenario, Sensor
 from uav_mission_planner.model.zone import Zone
@@ -27,7 +29,11 @@ class Region:
     def __init__(self, scenario: Scenario, others: Sequence[Position] = (), needs_homes: bool = True) -> None:
         self._scenario = scenario
         self.zones: tuple[Zone, ...] = ()
-        if scenario.no_fly or scenario.geofence:
+        self._band, self._open = band_of(scenario), None
+        if isinstance(self._band, TerrainBand):
+            margin_m = max(scenario.zone_margin_m, 1.5 * scenario.stop_error_m) + SKIN_M
+            self._open = open_ground(self._band, margin_m)
+        if scenario.no_fly or scenario.geofence or scenario.terrain:
             self._field = field_box(scenario, others)
             self.zones = zones_around(scenario, self._field)
         self._zones = [area_of(zone) for zone in self.zones]
@@ -35,7 +41,7 @@ class Region:
         self.area: BaseGeometry | None = None
         self._pockets = np.empty(0, dtype=object)  # free to fly in, but not to get to
         homes = {uav.name if uav.home else "": scenario.home_of(uav) for uav in scenario.fleet}
-        if self._zones or self._fence is not None:
+        if self._zones or self._fence is not None or self._open is not None:
             parts = shapely.get_parts(self._free_area())
             for name, home in homes.items() if needs_homes else ():
                 if not shapely.intersects_xy(parts, home.x, home.y).any():
@@ -54,10 +60,11 @@ class Region:
         distance_m = scenario.zone_margin_m + SKIN_M
         field, limit = self._field, grown(self._field, reach_m(self._field)).envelope
         obstacles = shapely.get_parts(shapely.union_all([grown(zone, distance_m) for zone in self._zones]))
-        if self._fence is not None:
-            return (
-                grown(self._fence, -distance_m).intersection(limit).difference(shapely.union_all(obstacles))
-            )
+        if self._fence is not None or self._open is not None:
+            free = limit if self._fence is None else grown(self._fence, -distance_m).intersection(limit)
+            free = free if self._open is None else free.intersection(self._open)
+            parts = shapely.get_parts(free.difference(shapely.union_all(obstacles)))
+            return shapely.MultiPolygon(list(parts[shapely.area(parts) > 0]))
         # A shortest path stays within the hull of the field and of the zones that reach into that hull.
         is_near = np.zeros(len(obstacles), dtype=bool)
         while (reached := shapely.intersects(obstacles, field) & ~is_near).any():
@@ -122,12 +129,15 @@ class Region:
             point
         ):
             return f"within {margin} of the geofence"
+        if isinstance(self._band, TerrainBand) and not shapely.intersects(self._open, point):
+            return why_closed(self._band, point.x, point.y)
         return self._cut_off
 
     @property
     def _cut_off(self) -> str:
         margin_m = self._scenario.zone_margin_m
-        return f"cut off from every home by zones or the geofence and the {margin_m:g} m margin"
+        barriers = "zones or the geofence" if self._open is None else "voids, cliffs, zones or the geofence"
+        return f"cut off from every home by {barriers} and the {margin_m:g} m margin"
 
 
 def zones_around(scenario: Scenario, field: BaseGeometry) -> tuple[Zone, ...]:

@@ -123,50 +123,65 @@ class Encounters:
 def _close_passages(
     fleet: Sequence[FlightModel], tracks: Sequence[Sequence[Track]], separation_m: float
 ) -> Iterator[tuple[Passage, Passage]]:
-    pieces = {uav: _pieces(own) for uav, own in enumerate(tracks) if own}
+    pieces = {uav: _pieces(own, fleet[uav].pad_m[2]) for uav, own in enumerate(tracks) if own}
     trees = {uav: shapely.STRtree(shapes) for uav, (shapes, _, _) in pieces.items()}
     least_gap_m = separation_m * (1 - 1e-9)
     for low, high in combinations(sorted(pieces, key=lambda uav: fleet[uav].altitude_m), 2):
         (shapes, labels, heights_m), (high_shapes, high_labels, high_heights_m) = pieces[low], pieces[high]
         # From another layer, the higher UAV meets the lower only on its way up and down.
-        wanted = np.flatnonzero(high_heights_m[:, 0] - heights_m.max() < least_gap_m)
+        wanted = np.flatnonzero(high_heights_m.min(axis=1) - heights_m.max() < least_gap_m)
         found, close = trees[low].query(high_shapes[wanted], "dwithin", distance=separation_m)
         for own, other in zip(close, wanted[found], strict=True):
-            (bottom_m, top_m), (other_bottom_m, other_top_m) = heights_m[own], high_heights_m[other]
-            if max(bottom_m - other_top_m, other_bottom_m - top_m) >= least_gap_m:
+            own_z_m, other_z_m = heights_m[own].tolist(), high_heights_m[other].tolist()
+            if _gap_m(own_z_m, other_z_m) >= least_gap_m:
                 continue
             own_ends_m = _clear_ends_m(shapes[own], high_shapes[other], separation_m)
             other_ends_m = _clear_ends_m(high_shapes[other], shapes[own], separation_m)
+            own_z_m = _near_heights_m(labels[own][1], shapes[own].length, own_z_m, own_ends_m)
+            other_z_m = _near_heights_m(high_labels[other][1], high_shapes[other].length, other_z_m, other_ends_m)
+            if _gap_m(own_z_m, other_z_m) >= least_gap_m:
+                continue
             yield (
                 Passage._make((low, *labels[own], *own_ends_m)),
                 Passage._make((high, *high_labels[other], *other_ends_m)),
             )
 
 
-def _pieces(tracks: Sequence[Track]) -> tuple[np.ndarray, list[tuple[int, ...]], Floats]:
-    """Their shapes seen from above, their sorties and numbers, and their lowest and highest heights."""
+def _gap_m(heights_m: Sequence[float], others_m: Sequence[float]) -> float:
+    return max(min(heights_m) - max(others_m), min(others_m) - max(heights_m))
+
+
+def _near_heights_m(piece: int, length_m: float, ends_z_m: list[float], clear_m: tuple[float, float]) -> list[float]:
+    """Of the part of a sloping leg that is near another. The first piece need not be straight."""
+    if piece == 0 or length_m == 0:
+        return ends_z_m
+    slope = (ends_z_m[1] - ends_z_m[0]) / length_m
+    return [ends_z_m[0] + slope * clear_m[0], ends_z_m[1] - slope * clear_m[1]]
+
+
+def _pieces(tracks: Sequence[Track], pad_z_m: float) -> tuple[np.ndarray, list[tuple[int, ...]], Floats]:
+    """Their shapes seen from above, their sorties and numbers, and the heights of their two ends."""
     ends: list[Floats] = []
     labels: list[tuple[int, ...]] = []
     heights_m = []
     for sortie, track in enumerate(tracks):
         places_m = np.vstack(
             [
-                track.outset.brakes_from_m or track.path_m[0],
-                np.repeat(track.path_m, 2, axis=0),
-                track.path_m[-1:],
+                track.outset.brakes_from_m or track.path_m[0, :2],
+                np.repeat(track.path_m[:, :2], 2, axis=0),
+                track.path_m[-1:, :2],
             ]
         )
         ends.append(np.stack([places_m[:-1], places_m[1:]], axis=1))
         labels += [(sortie, piece) for piece in range(len(places_m) - 1)]
-        layer_m = track.outset.altitude_m
-        level_m = [[layer_m, layer_m]] * (len(places_m) - 3)
-        heights_m += [sorted([track.outset.from_height_m, layer_m]), *level_m, [0.0, layer_m]]
+        z_m = np.concatenate([[track.outset.from_z_m], np.repeat(track.heights_m, 2), [pad_z_m]])
+        heights_m.append(np.column_stack([z_m[:-1], z_m[1:]]))
     ends_m = np.concatenate(ends)
     is_point = (ends_m[:, 0] == ends_m[:, 1]).all(axis=1)
     return (
         np.where(is_point, shapely.points(ends_m[:, 0]), shapely.linestrings(ends_m)),
         labels,
-        np.array(heights_m),
+        np.vstack(heights_m),
     )
 
 

@@ -31,7 +31,9 @@ def assign_stations(scenario: Scenario, region: Region) -> list[Station]:
             taken += _spread(home, len(uavs), taken, separation_m, region)
             for uav, pad in zip(uavs, taken[-len(uavs) :], strict=True):
                 pads[uav] = pad
-    layers = 1 + math.floor((scenario.ceiling_m - scenario.altitude_m) / separation_m + 1e-9)
+    # Over terrain, a layer is a floor, and needs room above it for the profile.
+    depth_m = (scenario.ceiling_m - scenario.altitude_m) * (1.0 if scenario.terrain is None else 0.5)
+    layers = 1 + math.floor(depth_m / separation_m + 1e-9)
     heights_m = (scenario.altitude_m + uav % layers * separation_m for uav in range(len(pads)))
     return [
         Station(pad, min(height_m, scenario.ceiling_m)) for pad, height_m in zip(pads, heights_m, strict=True)

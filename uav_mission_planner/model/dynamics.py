@@ -1,11 +1,12 @@
-"""The time and energy of level flight along a path: the one model that search, plan and checker use.
+"""The time and energy of flight along a path: the one model that search, plan and checker use.
 
 A leg is a trapezoid of ground speed. The vehicle stops at stops, and slows for corners as PX4 does.
+A path over terrain has a third column, of heights.
 """
 
 import math
 
-from uav_mission_planner.model.airframe import level_power_w
+from uav_mission_planner.model.airframe import GRAVITY_MPS2, level_power_w
 from uav_mission_planner.model.arrays import Flags, Floats, Records, record_type
 from uav_mission_planner.model.jit import compiled, inlined, kernel
 
@@ -19,6 +20,8 @@ CRAFT = record_type(
     corner_speed_mps="f8",
     corner_s="f8",
     inertia_kg="f8",  # the mass over the drive's efficiency
+    climb_mps="f8",
+    descent_mps="f8",
 )
 TIME_S, ENERGY_J, SPEED_MPS = range(3)  # columns of a table of legs
 
@@ -74,15 +77,16 @@ def fly_path(
 def _fly_leg(
     craft: Records, path_m: Floats, is_stop: Flags, leg: int, speed_mps: float, entry_mps: float
 ) -> tuple[float, float, float, float]:
-    """Time, energy, the ground speed that the wind allows, and the speed at the leg's end."""
+    """Time, energy, the ground speed that the wind and the slope allow, and the speed at the leg's end."""
     length_m, east, north = _course(path_m, leg)
     if length_m == 0:
         return 0.0, 0.0, speed_mps, 0.0
-    ground_mps = min(speed_mps, _top_ground_speed_mps(craft, east, north))
+    ground_mps = min(speed_mps, _top_ground_speed_mps(craft, path_m, leg, length_m, east, north))
+    lift_j = craft.inertia_kg * GRAVITY_MPS2 * max(_rise_m(path_m, leg), 0.0)  # descending recovers none
     acceleration = craft.acceleration_mps2
     if acceleration == math.inf:
         time_s = length_m / ground_mps
-        return time_s, time_s * _power_w(craft, east, north, ground_mps), ground_mps, 0.0
+        return time_s, time_s * _power_w(craft, east, north, ground_mps) + lift_j, ground_mps, 0.0
     exit_mps = 0.0
     if not is_stop[leg + 1]:
         exit_mps = min(ground_mps, math.sqrt(entry_mps**2 + 2 * acceleration * length_m))
@@ -101,7 +105,8 @@ def _fly_leg(
         energy_j += ramp_s * (_power_w(craft, east, north, slow_mps) + 4 * middle_w + peak_w) / 6  # Simpson
     # A controller limits jerk, so it changes speed later than a trapezoid does.
     lost_s = craft.settle_s if is_stop[leg + 1] else craft.corner_s * (1 - exit_mps / ground_mps)
-    return time_s + lost_s, energy_j + lost_s * _power_w(craft, east, north, exit_mps), ground_mps, exit_mps
+    energy_j += lost_s * _power_w(craft, east, north, exit_mps) + lift_j
+    return time_s + lost_s, energy_j, ground_mps, exit_mps
 
 
 @inlined
@@ -113,10 +118,20 @@ def _course(path_m: Floats, leg: int) -> tuple[float, float, float]:
 
 
 @inlined
-def _top_ground_speed_mps(craft: Records, east: float, north: float) -> float:
+def _rise_m(path_m: Floats, leg: int) -> float:
+    return float(path_m[leg + 1, 2] - path_m[leg, 2]) if path_m.shape[1] > 2 else 0.0
+
+
+@inlined
+def _top_ground_speed_mps(
+    craft: Records, path_m: Floats, leg: int, length_m: float, east: float, north: float
+) -> float:
     along_mps = craft.wind_east_mps * east + craft.wind_north_mps * north
     across_mps = craft.wind_east_mps * north - craft.wind_north_mps * east
-    return along_mps + math.sqrt(craft.top_airspeed_mps**2 - across_mps**2)
+    top_mps = along_mps + math.sqrt(craft.top_airspeed_mps**2 - across_mps**2)
+    rise_m = _rise_m(path_m, leg)
+    rate_mps = craft.climb_mps if rise_m > 0 else craft.descent_mps
+    return float(top_mps if rise_m == 0 else min(top_mps, rate_mps * length_m / abs(rise_m)))
 
 
 @inlined
@@ -126,7 +141,9 @@ def _corner_speed_mps(craft: Records, path_m: Floats, leg: int, east: float, nor
     cosine = min(max(east * next_east + north * next_north, -1.0), 1 - 1e-12)
     arc_mps = craft.corner_speed_mps * math.sqrt(math.sqrt((1 + cosine) / (1 - cosine)))
     stoppable_mps = math.sqrt(2 * craft.acceleration_mps2 * next_m)
-    return min(arc_mps, stoppable_mps, _top_ground_speed_mps(craft, next_east, next_north))
+    if next_m == 0:
+        return 0.0
+    return min(arc_mps, stoppable_mps, _top_ground_speed_mps(craft, path_m, leg + 1, next_m, next_east, next_north))
 
 
 @inlined

@@ -9,9 +9,10 @@ import numpy as np
 
 from uav_mission_planner.model.airframe import GRAVITY_MPS2, Airframe
 from uav_mission_planner.model.arrays import Flags, Floats, Records
+from uav_mission_planner.model.band import LEVEL, Band, band_of
 from uav_mission_planner.model.dynamics import CRAFT, SPEED_MPS, fly_at_speeds, fly_legs
 from uav_mission_planner.model.scenario import Position, Scenario, Uav, Wind
-from uav_mission_planner.model.start import Start
+from uav_mission_planner.model.start import Place, Start
 
 CHANGEOVER_S = 2.0  # from rest to flying a new mission, as measured on PX4 SITL
 MOST_OFF_COURSE_RAD = 0.25  # between a UAV's velocity and a leg that it flies on along
@@ -25,7 +26,7 @@ class Cost(NamedTuple):
 
 
 class Station(NamedTuple):
-    """A UAV's pad, and its cruise layer."""
+    """A UAV's pad, and its cruise layer above the ground."""
 
     pad: Position
     altitude_m: float
@@ -35,18 +36,16 @@ class Outset(NamedTuple):
     """What a sortie begins with, and its way up and down."""
 
     ground_s: float  # spent on a battery swap before it
-    from_height_m: float  # 0 unless it is under way
-    altitude_m: float
+    from_z_m: float  # that of its pad, unless it is aloft
+    first_z_m: float  # of its track, as is the next
+    last_z_m: float
     climb: Cost
     landing: Cost
     charge_j: float
     usable_j: float
     brakes_from_m: tuple[float, float] | None = None  # to the track's start; `climb` includes that
     entry_mps: float = 0.0  # along the first leg, of a UAV that flies on without a halt
-
-    @property
-    def is_aloft(self) -> bool:
-        return self.from_height_m > 0
+    is_aloft: bool = False
 
     @property
     def vertical(self) -> Cost:
@@ -68,6 +67,7 @@ class FlightModel:
     usable_j: float  # of one battery, above the reserve
     swap_s: float
     start: Start
+    band: Band = LEVEL
 
     @classmethod
     def of(cls, uav: Uav, scenario: Scenario, station: Station, start: Start | None = None) -> "FlightModel":
@@ -83,13 +83,40 @@ class FlightModel:
             usable_j=uav.capacity_j * (1 - scenario.battery_reserve),
             swap_s=scenario.battery_swap_s,
             start=start or Start(),
+            band=band_of(scenario),
         )
 
     @cached_property
     def is_plain(self) -> bool:
         """Whether a leg's cost is in proportion to its length, as in the paper."""
         is_uncapped = self.top_airspeed_mps >= self.top_speed_mps
-        return self.airframe.acceleration_mps2 is None and self.wind.speed_mps == 0 and is_uncapped
+        return self.airframe.acceleration_mps2 is None and not self.is_directional and is_uncapped
+
+    @property
+    def is_directional(self) -> bool:
+        """Whether a leg may cost more one way than the other."""
+        return self.wind.speed_mps > 0 or self.band is not LEVEL
+
+    @cached_property
+    def pad_m(self) -> Place:
+        return self.home.x, self.home.y, self.band.ground_m(self.home.x, self.home.y)
+
+    @cached_property
+    def over_pad_m(self) -> Place:
+        """Where its takeoffs end and its landings begin."""
+        return self.home.x, self.home.y, self.band.layer_z_m(self.home.x, self.home.y, self.altitude_m)
+
+    def cruise_z_m(self, place_m: Place) -> float:
+        """Where it climbs or sinks to before it flies off."""
+        is_over_pad = place_m[:2] == self.pad_m[:2]
+        return self.over_pad_m[2] if is_over_pad else self.band.cruise_z_m(place_m, self.altitude_m)
+
+    def climb_from(self, place_m: Place, to_z_m: float) -> Cost:
+        ground_m = self.band.ground_m(*place_m[:2])
+        return self.climb(place_m[2] - ground_m, to_z_m - ground_m)
+
+    def landing_from(self, place_m: Place) -> Cost:
+        return self.climb(self.band.height_m(place_m), 0.0)
 
     @cached_property
     def hover_power_w(self) -> float:
@@ -107,7 +134,7 @@ class FlightModel:
         return self.start.aloft_m is not None or (self.start.charge < 1 and self.capacity_j < math.inf)
 
     def climb(self, from_m: float, to_m: float) -> Cost:
-        """Straight up or down. From a height of 0 it is a takeoff, and to 0 a landing."""
+        """Straight up or down, between heights above the ground. From 0 it is a takeoff, and to 0 a landing."""
         airframe, rise_m = self.airframe, to_m - from_m
         rate_mps = airframe.climb_speed_mps if rise_m > 0 else airframe.descent_speed_mps
         time_s = abs(rise_m) / (rate_mps or math.inf)
@@ -118,8 +145,9 @@ class FlightModel:
     @cached_property
     def fresh(self) -> Outset:
         """From the pad, after a swap."""
-        up, down = self.climb(0.0, self.altitude_m), self.climb(self.altitude_m, 0.0)
-        return Outset(self.swap_s, 0.0, self.altitude_m, up, down, self.capacity_j, self.usable_j)
+        top_m = self.over_pad_m[2]
+        up, down = self.climb_from(self.pad_m, top_m), self.landing_from(self.over_pad_m)
+        return Outset(self.swap_s, self.pad_m[2], top_m, top_m, up, down, self.capacity_j, self.usable_j)
 
     @property
     def after_swap(self) -> Outset:
@@ -128,15 +156,16 @@ class FlightModel:
 
     def flying_on(self, path_m: Floats, is_stop: Flags) -> Outset | None:
         """Without a halt, along a path from where it is; None unless that is the way that it is going."""
-        (east_m, north_m), (east_mps, north_mps) = (path_m[1] - path_m[0]).tolist(), self.start.velocity_mps
+        east_m, north_m = (path_m[1, :2] - path_m[0, :2]).tolist()
+        east_mps, north_mps = self.start.velocity_mps
         length_m = math.hypot(east_m, north_m)
         along, across = east_m * east_mps + north_m * north_mps, east_m * north_mps - north_m * east_mps
         if along <= 0 or abs(math.atan2(across, along)) > MOST_OFF_COURSE_RAD:
             return None
-        if is_stop[1] and math.dist(path_m[0], self.rest_m) > length_m + MOST_OVERSHOOT_M:
+        if is_stop[1] and math.dist(path_m[0, :2], self.rest_m) > length_m + MOST_OVERSHOOT_M:
             return None
         halting = self.outset(0)
-        climb = self.climb(halting.from_height_m, halting.altitude_m)
+        climb = self.climb_from(self.start.aloft_m or self.pad_m, halting.first_z_m)
         return halting._replace(climb=climb, brakes_from_m=None, entry_mps=float(along / length_m))
 
     def outset(self, sortie: int, is_empty: bool = False) -> Outset:
@@ -152,14 +181,15 @@ class FlightModel:
     def _first_outset(self, is_empty: bool) -> Outset:
         if not self.is_underway:
             return self.fresh._replace(ground_s=0.0)
-        x, y, height_m = self.start.aloft_m or (self.home.x, self.home.y, 0.0)
+        x, y, z = place_m = self.start.aloft_m or self.pad_m
         is_landing = is_empty and Position(x, y) == self.home and not self.halt.time_s
-        altitude_m = height_m if is_landing else self.altitude_m
+        first_z_m, last_z_m = (z, z) if is_landing else (self.cruise_z_m(place_m), self.over_pad_m[2])
         used_j = (1 - self.start.charge) * self.capacity_j if self.capacity_j < math.inf else 0.0
-        up, down = self.climb(height_m, altitude_m), self.climb(altitude_m, 0.0)
+        up, down = self.climb_from(place_m, first_z_m), self.landing_from((*self.pad_m[:2], last_z_m))
         up = Cost(up.time_s + self.halt.time_s, up.energy_j + self.halt.energy_j)
         charges_j = (self.capacity_j - used_j, self.usable_j - used_j)
-        return Outset(0.0, height_m, altitude_m, up, down, *charges_j, (x, y) if self.halt.time_s else None)
+        brakes_from_m, is_aloft = (x, y) if self.halt.time_s else None, self.start.aloft_m is not None
+        return Outset(0.0, z, first_z_m, last_z_m, up, down, *charges_j, brakes_from_m, is_aloft=is_aloft)
 
     @cached_property
     def halt(self) -> Cost:
@@ -170,7 +200,7 @@ class FlightModel:
 
     @cached_property
     def rest_m(self) -> tuple[float, float]:
-        """Where its first sortie's level flight begins."""
+        """Where its first sortie's track begins."""
         x, y, _ = self.start.aloft_m or (self.home.x, self.home.y, 0.0)
         east_mps, north_mps = self.start.velocity_mps
         mean_s = math.hypot(east_mps, north_mps) / (2 * (self.airframe.acceleration_mps2 or math.inf))
@@ -204,10 +234,12 @@ class FlightModel:
         craft["settle_s"], craft["corner_speed_mps"] = airframe.settle_s, airframe.corner_speed_mps
         craft["corner_s"] = airframe.corner_s
         craft["inertia_kg"] = airframe.mass_kg / airframe.drive_efficiency
+        craft["climb_mps"] = airframe.climb_speed_mps or math.inf
+        craft["descent_mps"] = airframe.descent_speed_mps or math.inf
         return craft
 
     def fly(self, path_m: Floats, is_stop: Flags, speeds_mps: Floats) -> Floats:
-        """The level flight along a path at each speed: a row of times and a row of energies."""
+        """The flight along a path at each speed: a row of times and a row of energies."""
         if self.is_plain:  # the paper's equation 4, which needs no walk along the legs for each speed
             times_s = leg_lengths_m(path_m).sum() / speeds_mps
             return np.array([times_s, times_s * self.airframe.power_w(speeds_mps)])
@@ -223,22 +255,23 @@ class FlightModel:
     def legs(
         self, path_m: Floats, is_stop: Flags, speeds_mps: Floats | float, entry_mps: float = 0.0
     ) -> Floats:
-        """For each leg, a row of its time, its energy and the ground speed that the wind allows."""
+        """For each leg, a row of its time, its energy and the ground speed that wind and slope allow."""
         legs = np.empty((len(path_m) - 1, 3))
         fly_legs(self.craft, path_m, is_stop, np.zeros(len(legs)) + speeds_mps, legs)
         acceleration_mps2 = self.airframe.acceleration_mps2
         if not (entry_mps and acceleration_mps2):
             return legs
         # Entering at speed is starting from rest further back, less the cost of that run-up.
-        length_m = math.dist(path_m[0], path_m[1])
+        length_m = math.dist(path_m[0, :2], path_m[1, :2])
         course = (path_m[1] - path_m[0]) / length_m
         entry_mps = min(entry_mps, legs[0, SPEED_MPS], math.sqrt(2 * acceleration_mps2 * length_m))
         behind_m = path_m[0] - course * entry_mps**2 / (2 * acceleration_mps2)
         legs = self.legs(np.vstack([behind_m, path_m[1:]]), is_stop, speeds_mps)
-        airs_mps = np.outer([0, entry_mps / 2, entry_mps], course) - self.wind.velocity_mps
+        airs_mps = np.outer([0, entry_mps / 2, entry_mps], course[:2]) - self.wind.velocity_mps
         mean_w = self.airframe.power_w(np.hypot(*airs_mps.T)) @ (1, 4, 1) / 6
         run_up_s, kinetic_j = entry_mps / acceleration_mps2, self.craft["inertia_kg"][0] * entry_mps**2 / 2
-        legs[0, :SPEED_MPS] -= run_up_s, run_up_s * mean_w + kinetic_j
+        lift_j = self.craft["inertia_kg"][0] * GRAVITY_MPS2 * (path_m[0, 2:] - behind_m[2:]).max(initial=0.0)
+        legs[0, :SPEED_MPS] -= run_up_s, run_up_s * mean_w + kinetic_j + lift_j
         return legs
 
 

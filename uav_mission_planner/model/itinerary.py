@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 from itertools import groupby
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -14,14 +14,19 @@ from uav_mission_planner.model.plan import Sortie, UavPlan, Waypoint
 
 
 class Track(NamedTuple):
-    """The level part of a sortie, from its start to above the pad. Points that are not stops are corners."""
+    """A sortie from its start to above the pad. Points that are not stops are corners."""
 
-    path_m: Floats
+    path_m: Floats  # with heights, once it is laid over terrain
     is_stop: Flags
     holds_s: Floats  # at each stop between the two ends
     sensor_ids: Sequence[str]  # served there
     outset: Outset
     speeds_mps: Floats | None = None  # for each leg, in place of the UAV's own
+
+    @property
+    def heights_m(self) -> Floats:
+        is_level = self.path_m.shape[1] == 2
+        return np.full(len(self.path_m), self.outset.first_z_m) if is_level else self.path_m[:, 2]
 
 
 class Timetable(NamedTuple):
@@ -63,7 +68,7 @@ def build_itinerary(
     waypoints: list[Waypoint] = []
     sorties: list[Sortie] = []
     for track, table in zip(tracks, timetables(model, tracks, speed_mps, waits_s), strict=True):
-        waypoints += _waypoints(track, table, speed_mps)
+        waypoints += _waypoints(model, track, table, speed_mps)
         start_s, end_s = table.moments_s[[0, -1]].tolist()
         left_j = track.outset.charge_j - table.energy_j
         left = left_j / model.capacity_j if model.capacity_j < math.inf else None
@@ -80,32 +85,33 @@ def build_itinerary(
     )
 
 
-def _waypoints(track: Track, table: Timetable, speed_mps: float) -> Iterator[Waypoint]:
+def _waypoints(model: FlightModel, track: Track, table: Timetable, speed_mps: float) -> Iterator[Waypoint]:
     """Stops that follow each other in one place become one waypoint."""
     points, arrivals_s, holds_s = (
-        track.path_m.tolist(),
+        np.column_stack([track.path_m[:, :2], track.heights_m]).tolist(),
         table.moments_s[1::2].tolist(),
         table.holds_s.tolist(),
     )
     speeds_mps = [speed_mps, *table.speeds_mps.tolist()]
     served = dict(zip(np.flatnonzero(track.is_stop)[1:-1].tolist(), track.sensor_ids, strict=True))
     outset = track.outset
-    if outset.brakes_from_m or (outset.is_aloft and outset.from_height_m != outset.altitude_m):
-        x, y = outset.brakes_from_m or points[0]
-        yield Waypoint(kind="via", x=x, y=y, z=outset.from_height_m, speed_mps=speed_mps, arrival_s=0.0)
+
+    def at(x: float, y: float, z: float) -> dict[str, Any]:
+        return {"x": x, "y": y, "z": z, "ground_m": model.band.stated_ground_m(x, y)}
+
+    if outset.brakes_from_m or (outset.is_aloft and outset.from_z_m != outset.first_z_m):
+        x, y = outset.brakes_from_m or points[0][:2]
+        yield Waypoint(kind="via", **at(x, y, outset.from_z_m), speed_mps=speed_mps, arrival_s=0.0)
     # The last point, over the pad, is a via: it keeps a follower from descending along the last leg.
     for _, run in groupby(range(len(points)), lambda point: points[point] if point in served else point):
         members = list(run)
         first = members[0]
         yield Waypoint(
             kind="collect" if first in served else "via" if first or outset.is_aloft else "takeoff",
-            x=points[first][0],
-            y=points[first][1],
-            z=outset.altitude_m,
+            **at(*points[first]),
             speed_mps=speeds_mps[first],
             arrival_s=arrivals_s[first],
             hold_s=sum(holds_s[point] for point in members),
             sensors=tuple(dict.fromkeys(served[point] for point in members if point in served)),
         )
-    x, y = points[-1]
-    yield Waypoint(kind="land", x=x, y=y, z=0.0, speed_mps=speed_mps, arrival_s=arrivals_s[-1])
+    yield Waypoint(kind="land", **at(*points[-1][:2], model.pad_m[2]), speed_mps=speed_mps, arrival_s=arrivals_s[-1])

@@ -1,6 +1,6 @@
 """A plan: what each UAV flies, and where it lies on the front. Fields are named as in the plan file."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
 
 from uav_mission_planner.model.scenario import Origin, Position
@@ -14,11 +14,12 @@ class Waypoint:
     kind: WaypointKind
     x: float
     y: float
-    z: float
+    z: float  # above the base
     speed_mps: float  # commanded on the leg to this waypoint
     arrival_s: float
     hold_s: float = 0.0
     sensors: tuple[str, ...] = ()
+    ground_m: float | None = field(default=None, metadata={"is_optional": True})  # below it, with terrain
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -83,3 +84,7 @@ class Plan:
     unserved: tuple[Unserved, ...] = ()
     no_fly: tuple[Zone, ...] = ()
     geofence: Zone | None = None
+
+    @property
+    def has_terrain(self) -> bool:
+        return any(uav.waypoints[0].ground_m is not None for uav in self.uavs if uav.waypoints)

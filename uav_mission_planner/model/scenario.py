@@ -13,6 +13,7 @@ from uav_mission_planner.model.errors import (
     check_positive,
     located,
 )
+from uav_mission_planner.model.terrain import Terrain
 from uav_mission_planner.model.zone import Zone
 
 MAX_SENSORS = 100_000
@@ -22,6 +23,7 @@ MAX_UPLOAD_S = 1e9  # a ROS duration holds 2e9 s
 DEFAULT_UAVS = 3
 DEFAULT_SEPARATION_M = 5.0
 LEAST_HEADWAY_MPS = 0.5
+NARROWEST_BAND_M = 10.0
 
 
 @dataclass(frozen=True)
@@ -132,7 +134,7 @@ class Scenario:
     base: Position = field(default_factory=Position)
     link: Link = field(default_factory=Link)
     origin: Origin | None = None
-    altitude_m: float = 30.0  # the lowest cruise layer, above the base
+    altitude_m: float = 30.0  # the lowest cruise layer, above the ground
     ceiling_m: float = 120.0
     separation_m: float | None = None  # None: see `least_separation_m`
     battery_reserve: float = 0.2
@@ -141,6 +143,7 @@ class Scenario:
     no_fly: Sequence[Zone] = ()
     geofence: Zone | None = None
     zone_margin_m: float = 5.0
+    terrain: Terrain | None = None  # None: the ground is level with the base
 
     def __post_init__(self) -> None:
         # Tuples, so that a scenario cannot change under a running search.
@@ -187,6 +190,11 @@ class Scenario:
         check_number("ceiling_m", self.ceiling_m)
         if self.altitude_m > self.ceiling_m:
             raise InputError(f"altitude_m, {self.altitude_m:g}, is above ceiling_m, {self.ceiling_m:g}")
+        if self.terrain is not None and self.ceiling_m - self.altitude_m < NARROWEST_BAND_M:
+            raise InputError(
+                f"over terrain, ceiling_m must be at least {NARROWEST_BAND_M:g} m above altitude_m, "
+                f"as straight legs cannot keep one height; they are {self.ceiling_m:g} and {self.altitude_m:g}"
+            )
         check_number("separation_m", self.least_separation_m, 0, 10_000)
         check_number("battery_reserve", self.battery_reserve, 0, 0.99)
         check_number("battery_swap_s", self.battery_swap_s, 0, 86_400)

@@ -11,6 +11,7 @@ from uav_mission_planner.model.airframe import Airframe
 from uav_mission_planner.model.jit import announcing_compilation
 from uav_mission_planner.model.leg_phases import leg_phases
 from uav_mission_planner.model.scenario import Link, Scenario, Sensor, Uav
+from uav_mission_planner.model.terrain import Terrain
 from uav_mission_planner.model.zone import Circle, Zone
 from uav_mission_planner.search.candidate import Candidate
 from uav_mission_planner.search.control import Control
@@ -19,6 +20,7 @@ from uav_mission_planner.search.hover_points import place_stops
 from uav_mission_planner.search.moaco.colony import ColonySettings, order_stops
 from uav_mission_planner.search.preparation import prepare
 from uav_mission_planner.search.refine.graph import Graph
+from uav_mission_planner.search.refine.pricing import pricer
 from uav_mission_planner.search.refine.replica import Replica
 from uav_mission_planner.search.rng import new_stream
 
@@ -37,12 +39,22 @@ def load_kernels(refine: bool) -> None:
 
 
 @cache
+def load_terrain_kernels(refine: bool) -> None:
+    with announcing_compilation():
+        level_m = np.zeros((3, 3))
+        start = _sample_routes(Terrain.of(level_m, (-100.0, -100.0), 100.0, level_m))
+        if refine:
+            pricer(has_terrain=True)
+        start.itineraries([1.0])
+
+
+@cache
 def load_placing_kernel() -> None:
     with announcing_compilation():
         place_stops(_sample_routes())
 
 
-def _sample_routes() -> Candidate:
+def _sample_routes(terrain: Terrain | None = None) -> Candidate:
     """Of a tiny scenario that needs every kernel."""
     figures: dict[str, Any] = {field.name: 1.0 for field in fields(Airframe) if field.default is MISSING}
     figures.update(name="sample", acceleration_mps2=1.0)
@@ -51,6 +63,7 @@ def _sample_routes() -> Candidate:
         fleet=[Uav(name="uav1", airframe=Airframe(**figures))],
         link=Link(range_m=10.0),
         no_fly=[Zone(name="sample", circle=Circle(15.0, 0.0, 1.0))],
+        terrain=terrain,
     )
     problem, stream = prepare(scenario), new_stream(np.random.default_rng(0))
     route = order_stops(problem.homes_m[0], problem.stops_m, ColonySettings(1, 1), stream, Control())

@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 import shapely
 
+from uav_mission_planner.airspace.clearance import MOST_MISSION_ITEMS
 from uav_mission_planner.airspace.columns import Columns
 from uav_mission_planner.airspace.region import Region
 from uav_mission_planner.airspace.roadmap import Roadmap
@@ -96,11 +97,12 @@ def _longest_stays_s(problem: Problem, region: Region) -> Floats:
         stops = np.flatnonzero(region.shares_a_part(model.home, problem.stops_m))
         rows[model] = np.full(problem.stop_count, -np.inf)
         rows[model][stops] = np.inf
-        if model.usable_j < math.inf and len(stops):
+        if (model.usable_j < math.inf or problem.reliefs) and len(stops):
             spare_j = problem.sortie_budget_j(uav) - model.vertical.energy_j
-            rows[model][stops] = (
-                spare_j - problem.home_energies_j(uav, stops).sum(axis=0)
-            ) / model.collect_power_w
+            trips_j = problem.home_energies_j(uav, stops).sum(axis=0)
+            has_way = trips_j < math.inf
+            rows[model][stops[~has_way]] = -np.inf
+            rows[model][stops[has_way]] = (spare_j - trips_j[has_way]) / model.collect_power_w
     return np.array([rows.get(model, np.full(problem.stop_count, -np.inf)) for model in problem.fleet])
 
 
@@ -130,6 +132,13 @@ def _why_too_far(problem: Problem, stop: int, stays_s: Floats) -> str:
     name = scenario.fleet[uav].name
     if not problem.unlike_uavs:
         return "no UAV is available"
+    if stays_s[uav] == -np.inf and problem.reliefs and any(
+        problem.track(each, 1, np.array([stop])) for each in problem.unlike_uavs
+    ):
+        return (
+            f"following the terrain there and back takes more than {MOST_MISSION_ITEMS} mission items; "
+            "a wider band between altitude_m and ceiling_m needs fewer"
+        )
     if stays_s[uav] == -np.inf:
         return "zones or the geofence leave no way to it from any pad; a smaller zone_margin_m might open one"
     needed_j = model.usable_j + (problem.holds_s[stop] - stays_s[uav]) * model.collect_power_w

@@ -10,6 +10,7 @@ import numpy as np
 
 from uav_mission_planner.airspace.columns import Columns
 from uav_mission_planner.airspace.detours import Roads, trace
+from uav_mission_planner.airspace.relief import Relief
 from uav_mission_planner.airspace.roadmap import Roadmap
 from uav_mission_planner.model.arrays import Flags, Floats, Indices
 from uav_mission_planner.model.dynamics import ENERGY_J
@@ -18,6 +19,7 @@ from uav_mission_planner.model.itinerary import Track
 from uav_mission_planner.model.plan import Unserved
 from uav_mission_planner.model.scenario import Scenario
 from uav_mission_planner.model.zone import Zone
+from uav_mission_planner.search.mission_length import MOST_LEG_ITEMS, items_by_leg
 
 Routes = tuple[Indices, ...]  # for each UAV, its stops in flying order, with RETURN between sorties
 RETURN = -1
@@ -57,6 +59,19 @@ class Problem:
     def roads(self) -> Roads:
         """Its places are the stops, then each UAV's home, and then each UAV's start."""
         return self.roadmap.roads(np.vstack([self.stops_m, self.homes_m, self.starts_m]))
+
+    @cached_property
+    def reliefs(self) -> tuple[Relief, ...]:
+        """For each UAV; none without terrain."""
+        return tuple(filter(None, map(Relief.of, self.fleet)))
+
+    def places_z_m(self, uav: int, places: Indices) -> Floats:
+        """Over terrain: the heights at which legs are priced before their route is known."""
+        heights_m = self.reliefs[uav].hovers_z_m(self.roads.places_m[places])
+        for at in np.flatnonzero(places >= self.stop_count).tolist():
+            is_start, owner = divmod(places[at] - self.stop_count, len(self.fleet))
+            heights_m[at] = self.fleet[owner].outset(0 if is_start else 1).first_z_m
+        return heights_m
 
     @cached_property
     def known_costs(self) -> dict[tuple[int, float, bytes, bytes], Any]:
@@ -100,7 +115,7 @@ class Problem:
         return model.outset(sortie).usable_j - allowance_j
 
     def track(self, uav: int, sortie: int, stops: Indices) -> Track | None:
-        """None if zones cut the UAV off from a stop."""
+        """Seen from above, and straight over any hills. None if zones cut the UAV off from a stop."""
         path = trace(
             self.roads, np.concatenate([[self.first_place(uav, sortie)], stops, [self.stop_count + uav]])
         )
@@ -132,12 +147,17 @@ class Problem:
 
     def leg_energies_j(self, uav: int, places: Indices) -> Floats:
         """From each place to the next, at the frugal speed. RETURN stands for the UAV's home."""
-        path = trace(self.roads, np.where(places == RETURN, self.stop_count + uav, places))
+        places = np.where(places == RETURN, self.stop_count + uav, places)
+        path = trace(self.roads, places)
         if path is None:
             return np.full(len(places) - 1, np.inf)
         model = self.fleet[uav]
+        if self.reliefs:
+            relief = self.reliefs[uav]
+            path = relief.lifted_through(*relief.bent(self.roads, *path), self.places_z_m(uav, places))
         spent_j = np.append(0.0, np.cumsum(model.legs(*path, model.frugal_speed_mps)[:, ENERGY_J]))
-        return np.diff(spent_j[path[1]])
+        legs_j = np.diff(spent_j[path[1]])
+        return np.where(items_by_leg(model, *path) > MOST_LEG_ITEMS, np.inf, legs_j) if self.reliefs else legs_j
 
     def home_energies_j(self, uav: int, stops: Indices) -> Floats:
         """A row for flying out to each stop, and a row for flying back."""

@@ -1,6 +1,7 @@
 """The time and energy of one UAV's route as functions of its speed, and their inverses."""
 
 import math
+from collections.abc import Iterator
 from functools import lru_cache
 
 import numpy as np
@@ -8,6 +9,7 @@ import numpy as np
 from uav_mission_planner.model.arrays import Floats, Indices
 from uav_mission_planner.model.dynamics import ENERGY_J, TIME_S
 from uav_mission_planner.model.itinerary import Track
+from uav_mission_planner.search.mission_length import fitting_parts
 from uav_mission_planner.search.problem import RETURN, Problem
 
 ROUNDING = 1e-10  # relative
@@ -31,6 +33,9 @@ class RouteCost:
         direct = problem.tracks(uav, route)
         self.is_empty = not direct
         self._price(problem, uav, direct, flies_on=kept_mps > 0)
+        while problem.reliefs and self._has_a_way and len(cut := self._cut_to_fit(route)) > len(route):
+            route, direct = cut, problem.tracks(uav, cut)
+            self._price(problem, uav, direct, flies_on=kept_mps > 0)
         # On its last leg, a UAV may have the charge to fly on home but not to halt first.
         if (
             not (self.is_flyable or kept_mps)
@@ -44,12 +49,13 @@ class RouteCost:
             direct = [direct[0] and problem.from_where_it_is(uav, direct[0]), *direct[1:]]
         self.tracks: list[Track] = [track for track in direct if track is not None]
         has_no_way = len(self.tracks) < len(direct)
-        if problem.columns:
-            self.tracks = [self._bypassing(problem, uav, track) for track in self.tracks]
+        if problem.columns or problem.reliefs:
+            self.tracks = [self._shaped(problem, uav, track) for track in self.tracks]
         if flies_on and not has_no_way:
             first = self.tracks[0]
             onward = self.model.flying_on(first.path_m, first.is_stop)
             self.tracks[0], has_no_way = first._replace(outset=onward or first.outset), onward is None
+        self._has_a_way = not has_no_way
         self._ground_s = np.inf if has_no_way else sum(track.outset.ground_s for track in self.tracks)
         self._off_legs = [self._off_the_legs(track) for track in self.tracks]
         self.paces = self._useful_paces()
@@ -82,7 +88,7 @@ class RouteCost:
         )
 
     def flying(self, speeds_mps: Floats) -> Floats:
-        """The part spent on level legs."""
+        """The part spent on legs."""
         flights = (self.model.fly(track.path_m, track.is_stop, speeds_mps) for track in self.tracks)
         return sum(flights, np.zeros((2, len(speeds_mps))))
 
@@ -129,14 +135,30 @@ class RouteCost:
             totals[:, column] = legs[:, [TIME_S, ENERGY_J]].sum(axis=0)
         return totals[:, columns]
 
-    def _bypassing(self, problem: Problem, uav: int, track: Track) -> Track:
-        """Around other UAVs' pads, unless the battery has nothing to spare for it."""
-        path_m, is_stop = problem.columns[uav].bypass(track.path_m, track.is_stop)
-        if path_m is track.path_m:
-            return track
-        around = track._replace(path_m=path_m, is_stop=is_stop)
-        flown = self.model.fly(path_m, is_stop, np.array([self.kept_mps or self.model.frugal_speed_mps]))
-        return around if (flown + self._off_the_legs(around))[1, 0] <= track.outset.usable_j else track
+    def _shaped(self, problem: Problem, uav: int, track: Track) -> Track:
+        """The first of its shapes that the battery allows, or else the last."""
+        if not problem.reliefs:
+            around = _bypassing(problem, uav, track)
+            return around if around is track or self._fits(around) else track
+        for shaped in _over_terrain(problem, uav, track):
+            if self._fits(shaped) and (len(track.holds_s) > 1 or fitting_parts(self.model, shaped) == 1):
+                break
+        return shaped
+
+    def _fits(self, track: Track) -> bool:
+        speeds_mps = np.array([self.kept_mps or self.model.frugal_speed_mps])
+        flown = self.model.fly(track.path_m, track.is_stop, speeds_mps)
+        return bool((flown + self._off_the_legs(track))[1, 0] <= track.outset.usable_j)
+
+    def _cut_to_fit(self, route: Indices) -> Indices:
+        """With a return wherever a sortie has more items than an autopilot stores."""
+        places, cuts, before = np.flatnonzero(route != RETURN), list[int](), 0
+        for track in self.tracks:
+            stops = len(track.holds_s)
+            parts = min(fitting_parts(self.model, track), stops)
+            cuts += [places[before + part * stops // parts] for part in range(1, parts)]
+            before += stops
+        return np.insert(route, cuts, RETURN) if cuts else route
 
     def _useful_paces(self) -> Floats:
         model = self.model
@@ -166,6 +188,28 @@ class RouteCost:
 
     def _between(self, first: float, last: float) -> Floats:
         return first + (last - first) * self._steps
+
+
+def _bypassing(problem: Problem, uav: int, track: Track) -> Track:
+    """Around other UAVs' pads."""
+    if not problem.columns:
+        return track
+    path_m, is_stop = problem.columns[uav].bypass(track.path_m, track.is_stop)
+    return track if path_m is track.path_m else track._replace(path_m=path_m, is_stop=is_stop)
+
+
+def _over_terrain(problem: Problem, uav: int, track: Track) -> Iterator[Track]:
+    """Clear of other pads; through them; and with its stops at the heights that the search priced."""
+    relief, ends_z_m = problem.reliefs[uav], (track.outset.first_z_m, track.outset.last_z_m)
+    around = _bypassing(problem, uav, track)
+    for each in (track,) if around is track else (around, track):
+        bent = relief.bent(problem.roads, each.path_m, each.is_stop)
+        path_m, is_stop = relief.lifted(*bent, *ends_z_m)
+        yield track._replace(path_m=path_m, is_stop=is_stop)
+    stops_z_m = relief.hovers_z_m(track.path_m[track.is_stop])
+    stops_z_m[[0, -1]] = ends_z_m
+    path_m, is_stop = relief.lifted_through(*bent, stops_z_m)
+    yield track._replace(path_m=path_m, is_stop=is_stop)
 
 
 def cost_of(problem: Problem, uav: int, route: Indices, kept_mps: float = 0.0) -> RouteCost:

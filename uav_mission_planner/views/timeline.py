@@ -22,10 +22,10 @@ class Phase(NamedTuple):
 def phases(scenario: Scenario, uav: Uav, flown: UavPlan) -> Iterator[Phase]:
     for sortie, (first, *level, last) in zip(flown.sorties, flown.waypoints_by_sortie(), strict=True):
         model = FlightModel.of(uav, scenario, Station(Position(last.x, last.y), first.z))
-        path_m = np.array([(point.x, point.y) for point in (first, *level)], dtype=float)
+        path_m = np.array([(point.x, point.y, point.z) for point in (first, *level)], dtype=float)
         is_stop = np.array([True, *(point.kind == "collect" for point in level[:-1]), True])
         legs_j = model.legs(path_m, is_stop, np.array([point.speed_mps for point in level]))[:, ENERGY_J]
-        spent_j = model.fresh.climb.energy_j
+        spent_j = model.climb(0.0, first.z - last.z).energy_j
         yield from (Phase("ground", sortie.start_s, 0.0), Phase("vertical", first.arrival_s, spent_j))
         for point, leg_j in zip(level, legs_j.tolist(), strict=True):
             spent_j += leg_j
@@ -33,4 +33,4 @@ def phases(scenario: Scenario, uav: Uav, flown: UavPlan) -> Iterator[Phase]:
             if point.hold_s:
                 spent_j += point.hold_s * model.collect_power_w
                 yield Phase("collect", point.arrival_s + point.hold_s, spent_j)
-        yield Phase("vertical", last.arrival_s, spent_j + model.fresh.landing.energy_j)
+        yield Phase("vertical", last.arrival_s, spent_j + model.climb(level[-1].z - last.z, 0.0).energy_j)

@@ -44,8 +44,8 @@ def empty_state(
     status = np.zeros(1, layout.STATUS)
     status["best_excess"] = status["best_max"] = status["best_total"] = np.inf
     status["softness"], status["excess_weight"] = 1.0, EXCESS_WEIGHT
-    status["pricer"] = pricer().address
-    status["is_windy"] = problem.scenario.wind.speed_mps > 0
+    status["pricer"] = pricer(has_terrain=bool(problem.reliefs)).address
+    status["is_directional"] = problem.fleet[0].is_directional
     loads = np.zeros(len(uavs), layout.LOAD)
     legs_per_node = min(PRICED_LEGS_PER_NODE, 2 * len(nodes))
     wanted_legs = 1 if uavs["is_straight"].all() else legs_per_node * len(nodes) * min(len(uavs), 4)

@@ -15,13 +15,34 @@ from numba.core import cgutils
 from numba.extending import intrinsic
 
 from uav_mission_planner.airspace.detours import Roads, extend_path, put_point
+from uav_mission_planner.airspace.hills import Hills, Trial, around_hills, new_trial
+from uav_mission_planner.airspace.profile import Lifted, lift, new_lifted
+from uav_mission_planner.airspace.relief import samples_for_a_stretch
 from uav_mission_planner.airspace.roadmap import Roadmap
-from uav_mission_planner.model.arrays import Flags, Floats, Records
+from uav_mission_planner.model.arrays import Flags, Floats, Records, record_type
+from uav_mission_planner.model.band import Surfaces
 from uav_mission_planner.model.dynamics import CRAFT, fly_path
 from uav_mission_planner.model.jit import c_function
+from uav_mission_planner.search.problem import Problem
 
 NO_WAY = (1e7, 1e9)  # seconds and joules; finite, so that sums can take them out again
 _PRICER = numba.void(*[numba.intp] * 4, numba.float64, numba.types.CPointer(numba.float64))
+
+
+HILL_CHOICE = record_type(speed_mps="f8", hover_w="f8", kind="i8")  # as in Hills
+
+
+class OverTerrain(NamedTuple):
+    """Empty on level ground, so that the annealing is compiled for one type."""
+
+    surfaces: Surfaces
+    places_z_m: Floats
+    choices: Records  # for each UAV
+    known_bends: np.ndarray
+    trial: Trial
+    bent_m: Floats
+    is_bent_stop: Flags
+    lifted: Lifted
 
 
 class Pricing(NamedTuple):
@@ -29,14 +50,44 @@ class Pricing(NamedTuple):
     crafts: Records  # for each UAV
     path_m: Floats  # room for the longest detour
     is_stop: Flags
+    terrain: OverTerrain
 
 
-def new_pricing(roads: Roads, crafts: Records) -> Pricing:
+def new_pricing(problem: Problem) -> Pricing:
+    roads, crafts = problem.roads, np.concatenate([model.craft for model in problem.fleet])
+    if not problem.reliefs:
+        return _pricing(roads, crafts, _LEVEL)
+    hills, room = [relief.hills for relief in problem.reliefs], 3 * len(roads.corners_m) + 6
+    samples = samples_for_a_stretch(hills[0].surfaces)
+    terrain = OverTerrain(
+        surfaces=hills[0].surfaces,
+        places_z_m=problem.places_z_m(0, np.arange(len(roads.places_m))),
+        choices=np.array([(each.speed_mps, each.hover_w, each.kind) for each in hills], HILL_CHOICE),
+        known_bends=hills[0].known,
+        trial=new_trial(new_lifted(samples)),
+        bent_m=np.empty((room, 2)),
+        is_bent_stop=np.empty(room, dtype=bool),
+        lifted=new_lifted(2 * samples + 3 * room),
+    )
+    return _pricing(roads, crafts, terrain)
+
+
+def _pricing(roads: Roads, crafts: Records, terrain: OverTerrain) -> Pricing:
     room = len(roads.corners_m) + 2
-    return Pricing(roads, crafts, np.empty((room, 2)), np.ones(room, dtype=bool))
+    return Pricing(roads, crafts, np.empty((room, 2)), np.ones(room, dtype=bool), terrain)
 
 
-_PRICING = numba.typeof(new_pricing(Roadmap(None).roads(np.zeros((2, 2))), np.zeros(1, CRAFT)))
+_LEVEL = OverTerrain(
+    surfaces=Surfaces(0.0, 0.0, 1.0, np.empty((0, 0, 3))),
+    places_z_m=np.empty(0),
+    choices=np.empty(0, HILL_CHOICE),
+    known_bends=np.empty(0, np.uint64),
+    trial=new_trial(new_lifted(0)),
+    bent_m=np.empty((0, 2)),
+    is_bent_stop=np.empty(0, dtype=bool),
+    lifted=new_lifted(0),
+)
+_PRICING = numba.typeof(_pricing(Roadmap(None).roads(np.zeros((2, 2))), np.zeros(1, CRAFT), _LEVEL))
 
 
 @intrinsic
@@ -65,10 +116,24 @@ def _price(address: int, uav: int, start: int, end: int, seconds_per_m: float, c
     cost[0], cost[1] = flown if count else NO_WAY
 
 
+def _price_over_terrain(address: int, uav: int, start: int, end: int, seconds_per_m: float, cost: Any) -> None:
+    pricing: Pricing = _pricing_at(address)
+    roads, terrain, choice = pricing.roads, pricing.terrain, pricing.terrain.choices[uav]
+    count = put_point(roads.places_m, start, pricing.path_m, 0)
+    count = extend_path(roads, start, end, pricing.path_m, pricing.is_stop, count)
+    crafts, bent_m, is_stop, lifted = pricing.crafts[uav:], terrain.bent_m, terrain.is_bent_stop, terrain.lifted
+    hills = Hills(terrain.surfaces, crafts, choice.speed_mps, choice.hover_w, choice.kind, terrain.known_bends)
+    count = around_hills(hills, roads, terrain.trial, pricing.path_m, pricing.is_stop, count, bent_m, is_stop)
+    ends_z_m = (terrain.places_z_m[start], terrain.places_z_m[end])
+    count = lift(terrain.surfaces, bent_m, is_stop, count, ends_z_m, 0.0, lifted)
+    flown = fly_path(crafts[0], lifted.path_m, lifted.is_stop, count, 1 / seconds_per_m)
+    cost[0], cost[1] = flown if count else NO_WAY
+
+
 @cache
-def pricer() -> Any:
+def pricer(has_terrain: bool) -> Any:
     """The compiled pricing function; its `address` is what `call_pricer` takes."""
-    return c_function(_price, _PRICER)
+    return c_function(_price_over_terrain if has_terrain else _price, _PRICER)
 
 
 @intrinsic

@@ -44,9 +44,7 @@ class Replica:
         self._graph, self._problem, self._start = graph, start.problem, start
         counts = sortie_counts(start)
         self._state = state = empty_state(graph, start.problem, counts, generator)
-        self._pricing = new_pricing(
-            start.problem.roads, np.concatenate([m.craft for m in start.problem.fleet])
-        )
+        self._pricing = new_pricing(start.problem)
         aim(state, start, goal)
         sorties = [start.problem.sorties_of(uav, route) for uav, route in enumerate(start.routes)]
         sizes = [

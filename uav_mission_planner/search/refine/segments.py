@@ -32,7 +32,7 @@ def sum_prefixes(state: State, node: int) -> None:
         prefix = state.prefixes[link.next]
         prefix.rank, prefix.hold_s = before.rank + 1, before.hold_s + state.nodes[link.next].hold_s
         prefix.flight_s = before.flight_s + link.leg_s
-        back_s = leg_s(state, link.uav, link.next, node) if state.status[0].is_windy else link.leg_s
+        back_s = leg_s(state, link.uav, link.next, node) if state.status[0].is_directional else link.leg_s
         prefix.backward_s = before.backward_s + back_s
         node = int64(link.next)
 

@@ -50,7 +50,7 @@ UAV = record_type(
 LOAD = record_type(load="f8", excess="f8")
 STATUS = record_type(
     minimise_time="?",
-    is_windy="?",
+    is_directional="?",
     joins_sorties="?",
     is_lenient="?",  # at first, towards excess
     pricer="i8",  # addresses: see pricing.py

@@ -8,6 +8,7 @@ import numpy as np
 import shapely
 
 from uav_mission_planner.airspace.region import Region
+from uav_mission_planner.airspace.relief import Relief
 from uav_mission_planner.airspace.stations import assign_stations, free_pad
 from uav_mission_planner.model.flight import FlightModel, Station
 from uav_mission_planner.model.scenario import Position, Scenario
@@ -26,8 +27,9 @@ def settled_fleet(
     for uav, station, start in zip(scenario.fleet, _stations(scenario, region, starts), starts, strict=True):
         if start.pad and start.aloft_m is None and not _is_own(station, start):
             left_out[uav.name], start = "stands where it may not fly; move it to its pad", OUT
-        aloft_m = start.aloft_m and _in_clear_air(start.aloft_m, station, region)
-        model = FlightModel.of(uav, scenario, station, replace(start, pad=None, aloft_m=aloft_m))
+        model = FlightModel.of(uav, scenario, station)
+        aloft_m = start.aloft_m and _in_clear_air(start.aloft_m, model, region)
+        model = replace(model, start=replace(start, pad=None, aloft_m=aloft_m))
         fleet.append(model if _brakes_in_the_clear(model, region) else _at_rest(model))
     return tuple(fleet), left_out
 
@@ -56,14 +58,17 @@ def _is_own(station: Station, start: Start) -> bool:
     return start.pad is not None and _distance_m(station.pad, start.pad.x, start.pad.y) <= PAD_RADIUS_M
 
 
-def _in_clear_air(place_m: Place, station: Station, region: Region) -> Place:
+def _in_clear_air(place_m: Place, model: FlightModel, region: Region) -> Place:
     """Without the errors of tracking, which would read as a breach of a margin or of another's layer."""
     x, y, z = place_m
-    z = station.altitude_m if abs(z - station.altitude_m) <= LAYER_TOLERANCE_M else z
-    if _distance_m(station.pad, x, y) <= PAD_RADIUS_M:
-        return station.pad.x, station.pad.y, z
-    x, y = region.nearest_m(np.array([(x, y)], dtype=float))[0].tolist()
-    return x, y, z
+    if _distance_m(model.home, x, y) <= PAD_RADIUS_M:
+        x, y, layer_m = model.over_pad_m
+    else:
+        x, y = region.nearest_m(np.array([(x, y)], dtype=float))[0].tolist()
+        layer_m = model.band.nearest_z_m((x, y, z), model.altitude_m)
+    if abs(z - layer_m) <= LAYER_TOLERANCE_M:
+        return x, y, layer_m
+    return x, y, z if (ground_m := model.band.ground_m(x, y)) < z else ground_m + LAYER_TOLERANCE_M
 
 
 def _brakes_in_the_clear(model: FlightModel, region: Region) -> bool:
@@ -71,9 +76,11 @@ def _brakes_in_the_clear(model: FlightModel, region: Region) -> bool:
     place_m = model.start.aloft_m
     if (
         place_m is None
-        or place_m[2] != model.altitude_m
+        or place_m[2] != model.cruise_z_m(place_m)
         or math.dist(place_m[:2], model.rest_m) < PAD_RADIUS_M
     ):
+        return False
+    if (relief := Relief.of(model)) and not relief.is_clear(place_m, (*model.rest_m, place_m[2])):
         return False
     return region.area is None or bool(region.area.covers(shapely.LineString([place_m[:2], model.rest_m])))
 

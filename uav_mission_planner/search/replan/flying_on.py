@@ -37,11 +37,7 @@ class FlyingOn:
             if plan is None or not model.halt.time_s or not 0 < plan.speed_mps <= model.top_speed_mps:
                 continue
             level = list(takewhile(lambda point: point.kind != "land", plan.waypoints))
-            if not level or (level[-1].x, level[-1].y, level[-1].z) != (
-                model.home.x,
-                model.home.y,
-                model.altitude_m,
-            ):
+            if not level or (level[-1].x, level[-1].y, level[-1].z) != model.over_pad_m:
                 continue
             ahead = level[
                 next((n for n, point in enumerate(level) if due.intersection(point.sensors)), len(level)) :

@@ -116,9 +116,9 @@ def _hovering_at(problem: Problem, stops_m: Floats, owners: Indices) -> Problem:
             is_lost[stops] = [trace(moved.roads, np.array([home, stop])) is None for stop in stops]
             stops = stops[~is_lost[stops]]
         model = problem.fleet[uav]
-        if len(stops) and model.usable_j < math.inf:
+        if len(stops) and (model.usable_j < math.inf or problem.reliefs):
             alone_j = moved.home_energies_j(uav, stops).sum(axis=0) + model.vertical.energy_j
-            is_lost[stops] = alone_j + problem.holds_s[stops] * model.collect_power_w > model.usable_j
+            is_lost[stops] = alone_j + problem.holds_s[stops] * model.collect_power_w >= model.usable_j
     if is_lost.any():
         return problem.with_stops_at(np.where(is_lost[:, None], problem.stops_m, stops_m))
     return moved
