@@ -43,7 +43,7 @@ setup(
             "ros-jazzy-rclpy==7.1.6",
             "ros-jazzy-rmw-fastrtps-cpp==8.4.3",
         ],
-        "gis": ["pyogrio>=0.10"],
+        "gis": ["pyogrio>=0.10", "rasterio>=1.3"],
         "px4": ["mavsdk>=4,<5"],
         "study": ["moocore>=0.1.5"],
         "bench": ["ortools>=9.15,<10", "pyulog>=1.1", "pyvrp>=0.14,<0.15"],

@@ -16,7 +16,7 @@ from uav_mission_planner.model.arrays import Floats
 
 TOPIC = "vehicle_global_position_groundtruth"
 STEP_S = 0.02
-ALOFT_M = 2.0
+ALOFT_M, PAD_M = 2.0, 3.0
 
 
 class Track(NamedTuple):
@@ -47,6 +47,13 @@ def _at(track: Track, times_s: Floats) -> Floats:
 def nearest_zone_m(track: Track, scenario: Scenario) -> float:
     line = np.array([shapely.LineString(track.places_m[:, :2])])
     return min((float(clearances_m(zone, line)[0]) for zone in scenario.no_fly), default=np.nan)
+
+
+def heights_on_legs_m(track: Track, scenario: Scenario) -> Floats:
+    """Above the terrain, away from the climb and the descent at its pad."""
+    assert scenario.terrain is not None
+    places_m = track.places_m[np.hypot(*(track.places_m - track.places_m[0])[:, :2].T) > PAD_M]
+    return places_m[:, 2] - scenario.terrain.between_nodes(scenario.terrain.heights_m, places_m)
 
 
 def least_gap_m(tracks: Sequence[Track]) -> float:

@@ -11,10 +11,11 @@ import subprocess
 from contextlib import ExitStack
 from pathlib import Path
 
+import numpy as np
 import rclpy
 from std_srvs.srv import SetBool
 
-from benchmarks.ground_truth import hold_shares, least_gap_m, nearest_zone_m, read_track
+from benchmarks.ground_truth import heights_on_legs_m, hold_shares, least_gap_m, nearest_zone_m, read_track
 from benchmarks.tables import print_header, print_row
 from uav_mission_planner import Scenario, load_scenario
 from uav_mission_planner.px4.sitl_supervisor import Simulation
@@ -83,6 +84,12 @@ def _report(status: dict[str, str], simulation: Simulation, scenario: Scenario) 
         )
         clearance_m = nearest_zone_m(track, scenario)
         print_row([uav.name, predicted_s, flown_s, 100 * (flown_s / predicted_s - 1), clearance_m])
+    if scenario.terrain is not None:
+        heights_m = np.concatenate([heights_on_legs_m(track, scenario) for track in tracks])
+        print(
+            f"They flew {heights_m.min():.1f} to {heights_m.max():.1f} m above the ground, "
+            f"in a band of {scenario.altitude_m:g} to {scenario.ceiling_m:g} m"
+        )
     if simulation.gazebo and len(tracks) > 1:  # in SIH, each vehicle has a clock of its own
         print(f"The least distance between two UAVs was {least_gap_m(tracks):.1f} m")
     if scenario.link.range_m:

@@ -17,6 +17,8 @@ LEAVING_S = 90.0  # for a UAV that a zone was put on
 TRAFFIC_NOTICE_S = 20.0  # for one UAV to get clear of another that cannot be commanded
 SAMPLING_ERROR_M = 0.3
 RESERVE_TOLERANCE = 0.02
+SIDEWAYS_M = 0.4  # in a step
+MOST_SAG_M = 12.0  # climbing at 3 m/s for half of the longest braking
 DETOUR_S = 30.0
 MOST_POWER_W = 400.0  # that a UAV here draws for long
 
@@ -98,6 +100,7 @@ class FlightRules:
             if vehicle.is_aloft or flight.is_aloft:
                 self._reserve(name, flight, vehicle, step_s)
                 self._descent(name, flight, vehicle.place_m, clock_s)
+                self._band(name, flight, vehicle)
                 before_m.update({name: flight.place_m} if not vehicle.is_lost else {})
             self._airspace(name, flight, vehicle, step_s * (has_planner and is_commanded))
             flight.place_m, flight.is_aloft = vehicle.place_m, vehicle.is_aloft and not vehicle.is_lost
@@ -127,9 +130,11 @@ class FlightRules:
 
     def _descent(self, name: str, flight: _Flight, place_m: Place, clock_s: float) -> None:
         was_descending, flight.descent_m = flight.descent_m > 0, flight.place_m[2] - place_m[2]
+        height_m = self._setting.ground.height_m(place_m) if self._vehicles[name].is_aloft else 0.0
         is_halted = (
-            was_descending and flight.descent_m <= 0 < place_m[2] < self._setting.scenario.altitude_m - 1
+            was_descending and flight.descent_m <= 0 < height_m < self._setting.scenario.altitude_m - 1
         )
+        is_halted = is_halted and math.dist(flight.place_m[:2], place_m[:2]) < 0.01
         others = (each for other, each in self._flights.items() if other != name)
         if (
             is_halted
@@ -137,6 +142,20 @@ class FlightRules:
             and all(_is_no_concern(each, place_m) for each in others)
         ):
             raise Breach(f"{name} is halted in its descent")
+
+    def _band(self, name: str, flight: _Flight, vehicle: TroubledVehicle) -> None:
+        """Outside it, a UAV only goes straight up or down, or brakes after it was told to hold."""
+        scenario, ground = self._setting.scenario, self._setting.ground
+        if scenario.terrain is None or not vehicle.is_aloft or vehicle.is_lost:
+            return
+        if math.isnan(height_m := ground.height_m(vehicle.place_m)):
+            raise Breach(f"{name} flies over ground of unknown height")
+        # Of both ends of the step, as it may hold a climb and the start of a leg.
+        heights_m = (height_m, ground.height_m(flight.place_m))
+        outside_m = min(max(scenario.altitude_m - each, each - scenario.ceiling_m) for each in heights_m)
+        is_moving = math.dist(flight.place_m[:2], vehicle.place_m[:2]) > SIDEWAYS_M
+        if is_moving and outside_m > (MOST_SAG_M if vehicle.is_halted else SAMPLING_ERROR_M):
+            raise Breach(f"{name} leaves the band: it is {height_m:.1f} m above the ground")
 
     def _airspace(self, name: str, flight: _Flight, vehicle: TroubledVehicle, told_s: float) -> None:
         (x, y, z), (last_x, last_y, last_z) = vehicle.place_m, flight.place_m

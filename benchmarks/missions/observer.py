@@ -33,12 +33,16 @@ class Caller:
 class Observer:
     def __init__(self, setting: Setting, vehicles: Mapping[str, TroubledVehicle]) -> None:
         self._vehicles = vehicles
-        self.flights, self.sensors = FlightRules(setting, vehicles), SensorRules(setting.scenario)
+        self.flights, self.sensors = (
+            FlightRules(setting, vehicles),
+            SensorRules(setting.scenario, setting.ground),
+        )
         self.fleet = [uav.name for uav in setting.scenario.fleet]
         self._both_run_s = self._planned_s = 0.0
         self._start_s: float | None = None
         # Waits for a go or for traffic, and a coarse gauge, may each cost time of their own.
         self.is_as_planned = setting.auto_go and setting.gauge_step == 0 and setting.scenario.ceiling_m > 100
+        self.is_as_planned &= setting.scenario.terrain is None
         self.refusal = ""  # of the last start
         self.withdrawn: set[str] = set()
         self.waiting: list[Caller] = []

@@ -7,10 +7,12 @@ from dataclasses import dataclass
 import shapely
 
 from benchmarks.missions.flight_rules import Breach
+from benchmarks.missions.ground import Ground
 from benchmarks.missions.setting import FAR_M, LARGE_MBIT
 from uav_mission_planner import Plan, Scenario, Sensor, Zone
 from uav_mission_planner.model.plan import Waypoint
 
+CAUSES = ("zone", "geofence", "elevation model")
 REVISIT_MBIT, MOVED_M = 10.0, 1.0  # the node's defaults
 
 
@@ -24,8 +26,8 @@ class _Record:
 
 
 class SensorRules:
-    def __init__(self, scenario: Scenario) -> None:
-        self._scenario = scenario
+    def __init__(self, scenario: Scenario, ground: Ground) -> None:
+        self._scenario, self._ground = scenario, ground
         self.records = {sensor.id: _Record(sensor) for sensor in scenario.sensors}
         self.blind_until_s = -math.inf  # the last time at which a hold could go unseen
         self._counted: set[str] = set()  # as collected, by the planner, since the last reset
@@ -110,6 +112,7 @@ class SensorRules:
             if scenario.geofence
             else shapely.Point(0, 0).buffer(2 * FAR_M)
         )
+        free = free if scenario.terrain is None else free.intersection(self._ground.surely_known(margin_m))
         parts = shapely.get_parts(
             free.difference(shapely.union_all([_area(each).buffer(margin_m) for each in zones]))
         )
@@ -128,7 +131,7 @@ class SensorRules:
         reaches = (
             part.distance(shapely.Point(sensor.x, sensor.y)) <= scenario.link.range_m for part in usable
         )
-        return not any(reaches) and ("zone" in reason or "geofence" in reason)
+        return not any(reaches) and any(cause in reason for cause in CAUSES)
 
 
 def _area(zone: Zone) -> shapely.Geometry:

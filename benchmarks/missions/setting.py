@@ -1,9 +1,10 @@
 """The scenario that a seed draws."""
 
 import random
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 
+from benchmarks.missions.ground import LEVEL_GROUND, Ground, draw_ground
 from uav_mission_planner import Circle, Link, Position, Scenario, Sensor, Uav, Wind, Zone, load_airframe
 
 FAR_M = 15_000.0  # beyond every battery here
@@ -18,6 +19,7 @@ class Setting:
     gauge_step: float | None
     is_feed_live: bool  # the field is published again and again, with noise and filling buffers
     zeroes_buffers: bool
+    ground: Ground = LEVEL_GROUND
 
 
 def draw_setting(draw: random.Random) -> Setting:
@@ -65,6 +67,18 @@ def draw_setting(draw: random.Random) -> Setting:
         is_feed_live=draw.random() < 0.3,
         zeroes_buffers=draw.random() < 0.5,
     )
+
+
+def over_terrain(setting: Setting, draw: random.Random) -> Setting:
+    altitude_m = max(setting.scenario.altitude_m, 20.0)  # a halt on a slope needs room below it
+    ground = draw_ground(draw, setting.half_side_m)
+    scenario = replace(
+        setting.scenario,
+        altitude_m=altitude_m,
+        ceiling_m=altitude_m + draw.choice([20.0, 40.0, 90.0]),
+        terrain=ground.terrain(),
+    )
+    return replace(setting, scenario=scenario, ground=ground)
 
 
 def draw_sensor(draw: random.Random, name: str, half_side_m: float) -> Sensor:

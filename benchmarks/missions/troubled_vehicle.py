@@ -20,6 +20,7 @@ class TroubledVehicle(SimulatedVehicle):
         self.holds: list[Waypoint] = []  # finished, and not yet seen by the observer
         self.swaps = 0
         self.is_orphan = False  # it flies what a follower sent that has died since
+        self.is_halted = False
 
     def brief(self, scenario: Scenario, station: Station) -> None:
         """It stays where it stands, as a real one does."""
@@ -34,7 +35,7 @@ class TroubledVehicle(SimulatedVehicle):
         step, (east_mps, north_mps, up_mps) = self._gauge_step, now.velocity_mps
         charge = None if step is None else round(self.charge / step) * step if step else self.charge
         velocity_mps = (self.pace * east_mps, self.pace * north_mps, self.pace * up_mps)
-        return Telemetry(now.clock_s, now.place_m, velocity_mps, charge, now.is_holding)
+        return now._replace(velocity_mps=velocity_mps, charge=charge)
 
     def fly(self, waypoints: Sequence[Waypoint]) -> None:
         if self.is_silent or self.is_lost:
@@ -42,11 +43,11 @@ class TroubledVehicle(SimulatedVehicle):
         if not self.is_aloft:
             self._on_takeoff(self.name)
         super().fly(waypoints)
-        self.is_orphan = False
+        self.is_orphan = self.is_halted = False
 
     def hold(self) -> None:
         super().hold()
-        self.is_orphan = False
+        self.is_orphan, self.is_halted = False, True
         if self.pace < 1 and self._moves:  # it is slower, so it brakes sooner
             (x, y, z), move = self.place_m, self._moves[0]
             rest_m = (x + self.pace**2 * (move.to_m[0] - x), y + self.pace**2 * (move.to_m[1] - y), z)

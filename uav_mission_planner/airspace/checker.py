@@ -134,7 +134,10 @@ def _flight(scenario: Scenario, uav: Uav, flown: UavPlan, start: Start) -> Itera
             outset = onward
         up = model.climb_from(aloft_m or (first.x, first.y, last.z), first.z)
         halt = model.halt if aloft_m and not flies_on else Cost(0.0, 0.0)
-        up, down = Cost(up.time_s + halt.time_s, up.energy_j + halt.energy_j), model.climb(level[-1].z - last.z, 0.0)
+        up, down = (
+            Cost(up.time_s + halt.time_s, up.energy_j + halt.energy_j),
+            model.climb(level[-1].z - last.z, 0.0),
+        )
         outset = outset._replace(climb=up, landing=down)
         legs = model.legs(path_m, is_stop, speeds_mps, outset.entry_mps)
         if not _agree(speeds_mps, legs[:, SPEED_MPS]):
@@ -183,7 +186,9 @@ def _shape(
     only_lands = rest_m is not None and places == [flown.home] * 3
     has_layer = only_lands or scenario.altitude_m <= first.z <= scenario.ceiling_m
     if scenario.terrain is not None:
-        if any(_is_vertical(*leg) and abs(leg[0].z - leg[1].z) > TOLERANCE for leg in pairwise([first, *level])):
+        if any(
+            _is_vertical(*leg) and abs(leg[0].z - leg[1].z) > TOLERANCE for leg in pairwise([first, *level])
+        ):
             yield "climbs on the spot between its legs"
     elif any(point.z != first.z for point in level) or not has_layer or last.ground_m:
         yield "leaves its layer, or has none between altitude_m and ceiling_m"
@@ -196,7 +201,9 @@ def _terrain(scenario: Scenario, plan: Plan) -> Iterator[str]:
         clearance = Clearance(scenario.terrain, scenario.altitude_m, scenario.ceiling_m)
         for uav, flown in zip(scenario.fleet, plan.uavs, strict=True):
             for sortie in flown.waypoints_by_sortie():
-                yield from (f"{uav.name} {each}" for each in clearance.faults(sortie, uav.airframe.stop_error_m))
+                yield from (
+                    f"{uav.name} {each}" for each in clearance.faults(sortie, uav.airframe.stop_error_m)
+                )
 
 
 def _airspace(scenario: Scenario, plan: Plan) -> Iterator[str]:

@@ -56,7 +56,9 @@ class Clearance:
         if aside_m == 0:
             return _height_range_m(self._terrain, self._highest_m, starts_m, ends_m)[0]
         east_m, north_m, _ = (ends_m - starts_m).T
-        left_m = np.column_stack([-north_m, east_m, 0 * east_m]) * (aside_m / np.hypot(east_m, north_m))[:, None]
+        left_m = (
+            np.column_stack([-north_m, east_m, 0 * east_m]) * (aside_m / np.hypot(east_m, north_m))[:, None]
+        )
         corners_m = [starts_m + left_m, ends_m + left_m, ends_m - left_m, starts_m - left_m]
         edges_m = np.vstack(corners_m), np.vstack([*corners_m[1:], corners_m[0]])
         at_nodes_m = (self._least_at_nodes_m(*leg, aside_m) for leg in zip(starts_m, ends_m, strict=True))
@@ -73,7 +75,9 @@ class Clearance:
         xs_m = terrain.west_m + terrain.cell_m * np.arange(west, east) - start_m[0]
         ys_m = terrain.south_m + terrain.cell_m * np.arange(south, north)[:, None] - start_m[1]
         shares = (xs_m * east_m + ys_m * north_m) / length_m**2
-        is_under = (shares >= 0) & (shares <= 1) & (np.abs(xs_m * north_m - ys_m * east_m) <= aside_m * length_m)
+        is_under = (
+            (shares >= 0) & (shares <= 1) & (np.abs(xs_m * north_m - ys_m * east_m) <= aside_m * length_m)
+        )
         heights_m = start_m[2] + rise_m * shares[is_under] - self._highest_m[south:north, west:east][is_under]
         return float(heights_m.min(initial=np.inf))
 
@@ -85,7 +89,9 @@ def mission_item_count(sortie: Sequence[Waypoint]) -> int:
     return len(sortie) + 1 + int(np.count_nonzero(changes_mps) + np.count_nonzero(changes_mps < 0))
 
 
-def _height_range_m(terrain: Terrain, surface_m: Floats, starts_m: Floats, ends_m: Floats) -> tuple[float, float]:
+def _height_range_m(
+    terrain: Terrain, surface_m: Floats, starts_m: Floats, ends_m: Floats
+) -> tuple[float, float]:
     """The least and the most of all these lines above a surface; NaN if they cross a void or its edge."""
     numbers = np.arange(len(starts_m))
     lines, shares = [numbers, numbers], [0.0 * numbers, 0.0 * numbers + 1]

@@ -1,4 +1,4 @@
-"""The region in which the fleet may fly: inside the fence, outside the zones, over known ground, and near a home."""
+"""Where the fleet may fly: inside the fence, outside the zones, over known ground, and near a home."""
 
 from collections.abc import Sequence
 
@@ -94,11 +94,13 @@ class Region:
         return nearest_m
 
     def barriers_to(self, place: Position) -> BaseGeometry:
-        """The zones that a place is not in, and the fence if it is inside that. They have no margins."""
+        """The zones and the closed ground that a place is not in, and a fence that it is. With no margins."""
         point = shapely.Point(place.x, place.y)
         barriers = [zone for zone in self._zones if not zone.intersects(point)]
         if self._fence is not None and self._fence.intersects(point):
             barriers.append(self._fence.boundary)
+        if isinstance(self._band, TerrainBand) and (known := open_ground(self._band, 0.0)).intersects(point):
+            barriers.append(known.boundary)
         return shapely.union_all(barriers)
 
     def why_outside(self, place: Position, gap_m: float) -> str:

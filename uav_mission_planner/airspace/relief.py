@@ -87,7 +87,7 @@ def _room(samples: int) -> Lifted:
     lifted: Lifted | None = getattr(_per_thread, "lifted", None)
     if lifted is None or len(lifted.samples) < samples:
         lifted = _per_thread.lifted = new_lifted(2 * samples)
-    return Lifted(*(each[:samples] for each in lifted))
+    return Lifted(lifted.samples[:samples], lifted.path_m[:samples], lifted.is_stop[:samples])
 
 
 @lru_cache(maxsize=4)

@@ -138,7 +138,9 @@ def _close_passages(
             own_ends_m = _clear_ends_m(shapes[own], high_shapes[other], separation_m)
             other_ends_m = _clear_ends_m(high_shapes[other], shapes[own], separation_m)
             own_z_m = _near_heights_m(labels[own][1], shapes[own].length, own_z_m, own_ends_m)
-            other_z_m = _near_heights_m(high_labels[other][1], high_shapes[other].length, other_z_m, other_ends_m)
+            other_z_m = _near_heights_m(
+                high_labels[other][1], high_shapes[other].length, other_z_m, other_ends_m
+            )
             if _gap_m(own_z_m, other_z_m) >= least_gap_m:
                 continue
             yield (
@@ -151,7 +153,9 @@ def _gap_m(heights_m: Sequence[float], others_m: Sequence[float]) -> float:
     return max(min(heights_m) - max(others_m), min(others_m) - max(heights_m))
 
 
-def _near_heights_m(piece: int, length_m: float, ends_z_m: list[float], clear_m: tuple[float, float]) -> list[float]:
+def _near_heights_m(
+    piece: int, length_m: float, ends_z_m: list[float], clear_m: tuple[float, float]
+) -> list[float]:
     """Of the part of a sloping leg that is near another. The first piece need not be straight."""
     if piece == 0 or length_m == 0:
         return ends_z_m

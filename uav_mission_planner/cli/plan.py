@@ -49,6 +49,9 @@ def add_command(commands: Any) -> None:
     add("--default-demand", type=float, metavar="MBIT", help="for a table without demands (default: 100)")
     add("--no-fly", action="append", metavar="FILE", help="a zone file, or FILE:LAYER; may be repeated")
     add("--geofence", metavar="FILE", help="the area to stay in, from the same formats")
+    add("--terrain", metavar="FILE", help="an elevation model, or a folder of its tiles")
+    add("--terrain-crs", metavar="CRS", help="its coordinate system, if it states none or a wrong one")
+    add("--terrain-unit", metavar="UNIT", help="of its heights: m, ft or us-ft")
     add("--link-range", type=float, metavar="M", help="how far to the side of a sensor a UAV may hover")
 
     add = parser.add_argument_group("reading the sensor file").add_argument
@@ -95,13 +98,16 @@ def run(options: argparse.Namespace) -> int:
         default_demand_mbit=options.default_demand,
         no_fly=options.no_fly,
         geofence=options.geofence,
+        terrain=options.terrain,
+        terrain_crs=options.terrain_crs,
+        terrain_unit=options.terrain_unit,
         link_range_m=options.link_range,
         **reading,
     )
     zone_files = [
         ZoneFile.named(Path(name)).path for name in (options.geofence, *(options.no_fly or ())) if name
     ]
-    taken = [options.input, options.airframe, *zone_files]
+    taken = [options.input, options.airframe, options.terrain, *zone_files]
     outputs = list(filter(None, (options.output, options.plot, options.report)))
     for path in outputs:
         check_output(path, taken)

@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 
 from uav_mission_planner.airspace.columns import Columns
-from uav_mission_planner.airspace.detours import trace
+from uav_mission_planner.airspace.detours import Roads, trace
 from uav_mission_planner.airspace.region import SKIN_M, Region
 from uav_mission_planner.airspace.roadmap import Roadmap
 from uav_mission_planner.model.errors import InputError
@@ -84,6 +84,12 @@ class Airways:
             return None
         was_clear = math.dist(clear_m, start_m) < NEGLIGIBLE_M
         return path and [(x, y) for x, y in path[0][int(was_clear) : -1].tolist()]
+
+    @property
+    def walls(self) -> Roads:
+        """For a way that `corners` has just found."""
+        assert self._roadmap is not None
+        return self._roadmap.roads(np.empty((0, 2)))
 
     def _columns_of(self, own: Station) -> Columns:
         if own not in self._columns:

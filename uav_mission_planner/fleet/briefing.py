@@ -61,6 +61,7 @@ class UavBriefing:
     sensor_points: tuple[int, ...] = ()  # the trajectory's point at which the hold begins
     waypoint_points: tuple[int, ...] = ()  # the trajectory's point for each waypoint
     speeds_mps: tuple[float, ...] = ()  # commanded on the leg to each waypoint
+    grounds_m: tuple[float, ...] = ()  # below each waypoint, with terrain
 
     @classmethod
     def without_work(cls, uav: Uav, station: Station) -> "UavBriefing":

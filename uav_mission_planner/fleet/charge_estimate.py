@@ -39,19 +39,21 @@ class ChargeEstimate:
         self.cruise_mps: float | None = None  # that it was last planned to fly at
         self._last: tuple[float, float, float] | None = None  # time, height and speed, while in the air
 
-    def resume(self, clock_s: float, height_m: float) -> None:
+    def resume(self, clock_s: float, z_m: float) -> None:
         """Go on from a moment at which it was in the air."""
-        self._last = (clock_s, height_m, 0.0)
+        self._last = (clock_s, z_m, 0.0)
 
-    def see(self, clock_s: float, height_m: float, velocity_mps: Place, model: FlightModel) -> None:
-        """`height_m` is 0 on the ground."""
+    def see(
+        self, clock_s: float, z_m: float, ground_m: float, velocity_mps: Place, model: FlightModel
+    ) -> None:
+        """`z_m` is `ground_m` on the ground."""
         speed_mps, last = math.hypot(*velocity_mps[:2]), self._last
-        last_s, last_height_m, last_speed_mps = last or (clock_s, 0.0, 0.0)
+        last_s, last_z_m, last_speed_mps = last or (clock_s, ground_m, 0.0)
         # Noise must not count as climbing and speeding up again and again.
-        high_m = max(height_m, min(last_height_m, height_m + NOISE_M))
+        high_m = max(z_m, min(last_z_m, z_m + NOISE_M))
         fast_mps = max(speed_mps, min(last_speed_mps, speed_mps + NOISE_MPS))
-        self._last = (clock_s, high_m, fast_mps) if height_m > 0 else None
-        if self.charge is None or model.capacity_j == math.inf or (last is None and height_m == 0):
+        self._last = (clock_s, high_m, fast_mps) if z_m > ground_m else None
+        if self.charge is None or model.capacity_j == math.inf or (last is None and z_m == ground_m):
             return
         step_s, power_w = max(0.0, clock_s - last_s), model.hover_power_w
         if step_s > LONGEST_STEP_S:
@@ -61,7 +63,7 @@ class ChargeEstimate:
         elif speed_mps > NOISE_MPS:
             airspeed_mps = math.dist(velocity_mps[:2], model.wind.velocity_mps)
             power_w = float(model.airframe.power_w(airspeed_mps))
-        gained_j_per_kg = GRAVITY_MPS2 * max(0.0, height_m - last_height_m)
+        gained_j_per_kg = GRAVITY_MPS2 * max(0.0, z_m - last_z_m)
         gained_j_per_kg += max(0.0, speed_mps**2 - last_speed_mps**2) / 2
         spent_j = (
             power_w * step_s + gained_j_per_kg * model.airframe.mass_kg / model.airframe.drive_efficiency

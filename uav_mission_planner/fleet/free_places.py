@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 
 from uav_mission_planner.fleet.airways import Airways, Point
 from uav_mission_planner.fleet.traffic import Claim, Traffic
+from uav_mission_planner.fleet.ways import Ways
 from uav_mission_planner.model.start import Place
 
 RINGS = (1.0, 1.6, 2.5, 4.0, 7.0)  # in separations
@@ -13,35 +14,31 @@ SPARE = 1.2  # separations, kept from those that are given way to
 LEAST_STEP_M = 3.0
 
 
-def place_to_wait(name: str, place_m: Place, airways: Airways, traffic: Traffic) -> Point | None:
+def place_to_wait(name: str, place_m: Place, ways: Ways, traffic: Traffic) -> Point | None:
     """The nearest that a straight line reaches, and that no other UAV claims or has asked for."""
     wanted = [request.path for request in traffic.requests_of_others(name).values()]
     wanted += [claim for other, claim in traffic.claims.items() if other != name]
-    for spot_m in _around(place_m[:2], airways, traffic):
-        there_m = (*spot_m, place_m[2])
-        there, clear_m = Claim([there_m]), SPARE * traffic.separation_m
+    for spot_m in _around(place_m[:2], ways.airways, traffic):
+        path = ways.straight(place_m, spot_m)
+        there, clear_m = Claim(path[-1:]), SPARE * traffic.separation_m
         is_clear = not any(there.is_within(claim, clear_m) for claim in wanted)
-        if is_clear and not traffic.blocker(name, Claim([place_m, there_m]), 0.0):
+        if is_clear and not traffic.blocker(name, Claim(path), 0.0):
             return spot_m
     return None
 
 
-def place_to_pass(
-    name: str, place_m: Place, target_m: Point, airways: Airways, traffic: Traffic
-) -> Point | None:
+def place_to_pass(name: str, place_m: Place, target_m: Point, ways: Ways, traffic: Traffic) -> Point | None:
     """The nearest from which a straight line to the target goes clear of those that stand in the way."""
-    for spot_m in _around(place_m[:2], airways, traffic):
-        path = Claim([place_m, (*spot_m, place_m[2]), (*target_m, place_m[2])])
-        if not traffic.blocker(name, path, -LEAST_STEP_M / 3) and airways.is_free([spot_m, target_m]):
+    for spot_m in _around(place_m[:2], ways.airways, traffic):
+        path = Claim(ways.straight(place_m, spot_m, target_m))
+        if not traffic.blocker(name, path, -LEAST_STEP_M / 3) and ways.airways.is_free([spot_m, target_m]):
             return spot_m
     return None
 
 
-def place_to_land(
-    name: str, place_m: Place, pads_m: Sequence[Point], airways: Airways, traffic: Traffic
-) -> Point:
+def place_to_land(name: str, place_m: Place, pads_m: Sequence[Point], ways: Ways, traffic: Traffic) -> Point:
     """On free ground away from `pads_m`, and under clear air if there is any. At worst, straight below."""
-    clear_m = max(SPARE * traffic.separation_m, LEAST_STEP_M)
+    airways, clear_m = ways.airways, max(SPARE * traffic.separation_m, LEAST_STEP_M)
     free_m = airways.way_out(place_m[:2]) or place_m[:2]
     spots_m = [
         spot_m
@@ -50,7 +47,8 @@ def place_to_land(
         and not airways.crosses_a_barrier(place_m[:2], spot_m)
     ]
     for x, y in spots_m:
-        if not traffic.blocker(name, Claim([place_m, (x, y, place_m[2]), (x, y, 0.0)]), 0.0):
+        path = [*ways.straight(place_m, (x, y)), (x, y, ways.model.band.ground_m(x, y))]
+        if not traffic.blocker(name, Claim(path), 0.0):
             return x, y
     return spots_m[0] if spots_m else free_m
 

@@ -2,7 +2,7 @@
 
 import math
 
-from uav_mission_planner.fleet.sent_route import AT_REST_MPS, REACTION_S, SentRoute
+from uav_mission_planner.fleet.sent_route import AT_REST_MPS, REACTION_S, SentRoute, with_braking
 from uav_mission_planner.fleet.traffic import Claim, Traffic
 from uav_mission_planner.fleet.vehicle import Telemetry
 from uav_mission_planner.model.flight import FlightModel
@@ -87,7 +87,7 @@ class Lookout:
 
     def levelled(self, now: Telemetry) -> Place:
         """Without the error of holding a height, which would read as a breach of the next layer."""
-        (x, y, z), layer_m = now.place_m, self.model.altitude_m
+        (x, y, z), layer_m = now.place_m, self.model.band.nearest_z_m(now.place_m, self.model.altitude_m)
         return x, y, layer_m if now.is_aloft and abs(z - layer_m) <= 2 * self._error_m else z
 
     def coasting(self, now: Telemetry) -> Claim:
@@ -100,8 +100,8 @@ class Lookout:
             2 * (self.model.airframe.acceleration_mps2 or math.inf)
         )
         level_s = REACTION_S + braking_s
-        rest_m = (x + east_mps * level_s, y + north_mps * level_s, max(0.0, z + up_mps * REACTION_S))
-        return Claim([(x, y, z), rest_m])
+        rest_m = (x + east_mps * level_s, y + north_mps * level_s, max(now.ground_m, z + up_mps * REACTION_S))
+        return with_braking(Claim([(x, y, z), rest_m]), self.model)
 
     def _wait_for(self, blocker: str) -> None:
         self._blocked_since_s = self._blocked_since_s if self.blocker else self._traffic.clock_s

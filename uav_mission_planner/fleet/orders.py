@@ -8,8 +8,11 @@ from typing import NamedTuple
 
 from uav_mission_planner.fleet.airways import Airways, Point
 from uav_mission_planner.fleet.briefing import Briefing, UavBriefing
+from uav_mission_planner.fleet.vehicle import LEAST_HEIGHT_M
+from uav_mission_planner.fleet.ways import Ways
+from uav_mission_planner.model.band import LEVEL
 from uav_mission_planner.model.plan import Waypoint
-from uav_mission_planner.model.start import LAYER_TOLERANCE_M, PAD_RADIUS_M, Place
+from uav_mission_planner.model.start import PAD_RADIUS_M, Place
 
 Sorties = Sequence[tuple[float, Sequence[Waypoint]]]  # each one's start time and waypoints
 
@@ -47,7 +50,7 @@ class Stop(NamedTuple):
 class Order:
     """A sortie, or what is left of it. Without waypoints, it is the way home."""
 
-    waypoints: list[Waypoint] = field(default_factory=list)  # the level ones, up to the pad
+    waypoints: list[Waypoint] = field(default_factory=list)  # between takeoff and landing
     visits: Mapping[str, Visit] = field(default_factory=dict)
     speed_mps: float | None = None  # None: any will do, and the thriftiest is best
     start_s: float = 0.0
@@ -91,17 +94,19 @@ class Order:
                     replace(waypoint, sensors=kept, hold_s=hold_s) if kept else _passed(waypoint)
                 )
 
-    def fit_to(self, airways: Airways, uav: UavBriefing) -> bool:
+    def fit_to(self, ways: Ways) -> bool:
         """Bend it around zones that are newer than its plan. Returns whether stops had to be dropped."""
+        airways, model = ways.airways, ways.model
         is_fitted, self.fitted_to = self.fitted_to is airways, airways
         if is_fitted or not self.waypoints or airways.is_free([_point(each) for each in self.waypoints]):
             return False
-        stops, pad_m = self.stops, (uav.pad.x, uav.pad.y)
-        last_m, self.waypoints = pad_m, []
-        for target in (*stops, via(pad_m, uav, self.speed_mps)):
-            if (corners := airways.corners(uav.station, last_m, _point(target))) is not None:
-                self.waypoints += [*(via(corner, uav, target.speed_mps) for corner in corners), target]
-                last_m = _point(target)
+        stops, own_mps = self.stops, self.speed_mps or model.frugal_speed_mps
+        last_m, self.waypoints = model.over_pad_m, []
+        for target in (*stops, ways.via(model.over_pad_m, own_mps)):
+            speed_mps = target.speed_mps if model.band is LEVEL else own_mps
+            if (leg := ways.leading_to(last_m, target, speed_mps)) is not None:
+                self.waypoints += leg
+                last_m = _place(target)
         return len(self.stops) < len(stops)
 
 
@@ -113,9 +118,8 @@ def _point(waypoint: Waypoint) -> Point:
     return waypoint.x, waypoint.y
 
 
-def via(place_m: Point, uav: UavBriefing, speed_mps: float | None = None) -> Waypoint:
-    x, y = place_m
-    return Waypoint(kind="via", x=x, y=y, z=uav.altitude_m, speed_mps=speed_mps or uav.speed_mps, arrival_s=0)
+def _place(waypoint: Waypoint) -> Place:
+    return waypoint.x, waypoint.y, waypoint.z
 
 
 def visits_of(briefing: Briefing) -> dict[str, Visit]:
@@ -163,32 +167,33 @@ def orders_of(
     return orders
 
 
-def waypoints_from(
-    place_m: Place, order: Order, most_stops: int, uav: UavBriefing, airways: Airways, frugal_mps: float
-) -> list[Waypoint] | None:
+def waypoints_from(place_m: Place, order: Order, most_stops: int, ways: Ways) -> list[Waypoint] | None:
     """The whole flight from where the UAV is to its pad; None if zones leave no way.
 
     A plan is a moment old when it arrives, so the way to its first stop is found anew.
     """
-    here_m, height_m, pad_m = place_m[:2], place_m[2], (uav.pad.x, uav.pad.y)
-    over_pad = via(pad_m, uav, order.speed_mps or frugal_mps)
-    landing = replace(over_pad, kind="land", z=0.0)
+    model, pad_m = ways.model, ways.model.pad_m[:2]
+    over_pad = ways.via(model.over_pad_m, order.speed_mps or model.frugal_speed_mps)
+    landing = ways.landing_under(over_pad)
     stops = [number for number, waypoint in enumerate(order.waypoints) if waypoint.sensors]
-    if not stops and math.dist(here_m, pad_m) <= PAD_RADIUS_M and airways.is_free([pad_m]):
-        return [replace(over_pad, z=height_m), landing]
+    if not stops and math.dist(place_m[:2], pad_m) <= PAD_RADIUS_M and ways.airways.is_free([pad_m]):
+        return [replace(over_pad, z=max(place_m[2], landing.z + LEAST_HEIGHT_M)), landing]
     route = order.waypoints[stops[0] :] if stops else [over_pad]
     if len(stops) > most_stops:
         route = order.waypoints[stops[0] : stops[most_stops - 1] + 1]
-        if (homeward := airways.corners(uav.station, _point(route[-1]), pad_m)) is None:
+        if (homeward := ways.leading_to(_place(route[-1]), over_pad, over_pad.speed_mps)) is None:
             return None
-        route += [*(via(corner, uav) for corner in homeward), over_pad]
-    corners = airways.corners(uav.station, here_m, _point(route[0]))
-    if corners is None or _point(route[-1]) != pad_m:
-        return None
-    first = [replace(via(here_m, uav), kind="takeoff")] if height_m == 0 else []
-    if height_m > 0 and (order.hover_s or abs(height_m - uav.altitude_m) > LAYER_TOLERANCE_M):
-        first = [replace(via(here_m, uav), kind="collect", hold_s=order.hover_s)]
+        route += homeward
     # Against the wind, the plan may command less than the UAV's own speed on its way there.
-    lead_in = order.waypoints[: stops[0] + 1] if stops else order.waypoints
-    speed_mps = min((each.speed_mps for each in lead_in), default=over_pad.speed_mps)
-    return [*first, *(via(corner, uav, speed_mps) for corner in corners), *route, landing]
+    planned = order.waypoints[: stops[0] + 1] if stops else order.waypoints
+    speeds_mps = [each.speed_mps for each in planned if model.band is LEVEL]
+    start = ways.via(ways.cruising(place_m), over_pad.speed_mps)
+    lead_in = ways.leading_to(_place(start), route[0], min(speeds_mps, default=over_pad.speed_mps))
+    if lead_in is None or _point(route[-1]) != pad_m:
+        return None
+    first = []
+    if model.band.height_m(place_m) <= 0:
+        first = [replace(start, kind="takeoff")]
+    elif order.hover_s or ways.must_climb(place_m):
+        first = [replace(start, kind="collect", hold_s=order.hover_s)]
+    return [*first, *lead_in, *route[1:], landing]

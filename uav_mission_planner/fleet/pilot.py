@@ -51,7 +51,7 @@ class Pilot:
         self._gauge, self._homeward = Gauge(), Order()
         self._flown = self._homeward  # the order that it last followed
         self._sortie: Order | None = None  # the order that it is in the air for
-        self._way_home = WayHome(airways, self.steering.model)
+        self._way_home = WayHome(self.steering.ways)
         self._clock_s: float | None = None
         self._plan_time_s, self._touchdown_s, self._landed_at_s = 0.0, 0.0, -math.inf
 
@@ -87,7 +87,7 @@ class Pilot:
 
     def keep_to(self, airways: Airways, uav: UavBriefing) -> None:
         self.steering.assign(uav, airways)
-        self._way_home = WayHome(airways, self.steering.model)
+        self._way_home = WayHome(self.steering.ways)
 
     def give_go(self) -> None:
         """The operator's word: it clears a fault, and allows one takeoff."""
@@ -142,11 +142,13 @@ class Pilot:
             self._plan_time_s += now.clock_s - self._clock_s
         self._clock_s = now.clock_s
         # An autopilot takes seconds to believe that it has landed, while a plan counts the touchdown.
-        is_descent = now.place_m[2] > PAD_RADIUS_M or self._plan_time_s < self._touchdown_s + DESCENT_GAP_S
+        is_descent = now.height_m > PAD_RADIUS_M or self._plan_time_s < self._touchdown_s + DESCENT_GAP_S
         if is_descent and now.velocity_mps[2] < -SINKING_MPS:
             self._touchdown_s = self._plan_time_s
         if now.charge is None:
-            self.estimate.see(now.clock_s, now.place_m[2], now.velocity_mps, self.steering.model)
+            self.estimate.see(
+                now.clock_s, now.place_m[2], now.ground_m, now.velocity_mps, self.steering.model
+            )
         finished = [
             Finished(stop, self.orders[0].strike_off(stop) if self.orders else None)
             for stop in self.steering.take_finished_stops()
@@ -243,7 +245,7 @@ class Pilot:
 
     def _fly(self, now: Telemetry, order: Order, is_urgent: bool = False) -> None:
         self._flown = order
-        self.has_given_up |= order.fit_to(self.steering.airways, self.uav)
+        self.has_given_up |= order.fit_to(self.steering.ways)
         if not self.steering.fly(now, order, is_urgent):
             self._way_home.forget()
             self._sortie, self.has_given_up = self._homeward, self.has_given_up or bool(order.next_stop)

@@ -76,7 +76,7 @@ def _is_time_to_land(steering: Steering, facts: Circumstances, stuck_s: float) -
     model = steering.model
     if facts.charge is None:
         return stuck_s > BLOCKED_S
-    landing = model.climb(facts.now.place_m[2], 0.0).energy_j / model.capacity_j
+    landing = model.climb(facts.now.height_m, 0.0).energy_j / model.capacity_j
     return stuck_s > LONGEST_WAIT_S or facts.charge - landing < reserve_of(model) + LANDING_MARGIN
 
 

@@ -8,6 +8,7 @@ from uav_mission_planner.fleet.airways import Airways, Point
 from uav_mission_planner.fleet.orders import Order, Stop
 from uav_mission_planner.fleet.traffic import Claim, between, nearest_on
 from uav_mission_planner.fleet.vehicle import Telemetry
+from uav_mission_planner.model.band import LEVEL
 from uav_mission_planner.model.flight import FlightModel
 from uav_mission_planner.model.plan import Waypoint
 from uav_mission_planner.model.start import PAD_RADIUS_M, Place
@@ -20,6 +21,12 @@ SAME_SPEED = 0.02  # a relative change that is not worth replacing a mission for
 SILENT_LEAD_S = 20.0
 SLOWEST_STRETCH = 2.5
 SLOWEST_CORNER_S = 15.0
+
+
+def with_braking(path: Claim, model: FlightModel) -> Claim:
+    if model.band is LEVEL or model.airframe.acceleration_mps2 is None:
+        return path
+    return path.with_level_braking(REACTION_S * (model.airframe.climb_speed_mps or math.inf))
 
 
 class SentRoute:
@@ -81,7 +88,7 @@ class SentRoute:
         if self.airways is airways:
             return True
         old, new = self.airways.scenario, airways.scenario
-        if not airways.is_free(self.ahead_m) or old.link != new.link:
+        if not airways.is_free(self.ahead_m) or (old.link, old.terrain) != (new.link, new.terrain):
             return False
         has_only_gained = replace(old, no_fly=new.no_fly) == new and set(old.no_fly) <= set(new.no_fly)
         if has_only_gained and self.airways.stations == airways.stations:
@@ -126,7 +133,7 @@ class SentRoute:
 
     def claim(self, speed_mps: float) -> Claim:
         """As far as the vehicle would get, if it were told to hold a moment from now."""
-        return self.stretch(self._stopping_m(speed_mps), self._stopping_m(0.0))
+        return with_braking(self.stretch(self._stopping_m(speed_mps), self._stopping_m(0.0)), self.model)
 
     def stretch(self, length_m: float, past_stop_m: float) -> Claim:
         """The path ahead. A climb or a descent counts whole, so that none has to be broken off."""
@@ -157,7 +164,8 @@ class SentRoute:
         for leg in range(self._leg, len(self.waypoints)):
             waypoint, end_m = self.waypoints[leg], self._points_m[leg + 1]
             level_s = math.dist(start_m[:2], end_m[:2]) / waypoint.speed_mps
-            vertical_s = self.model.climb(start_m[2], end_m[2]).time_s if start_m[2] != end_m[2] else 0.0
+            is_vertical = start_m[2] != end_m[2] and not level_s
+            vertical_s = self.model.climb_from(start_m, end_m[2]).time_s if is_vertical else 0.0
             slowest_s = SLOWEST_STRETCH * (level_s + vertical_s) + SLOWEST_CORNER_S
             if points_m or silent_s <= latest_s + slowest_s + waypoint.hold_s:
                 behind = (silent_s - latest_s - SLOWEST_CORNER_S) / (SLOWEST_STRETCH * level_s or math.inf)

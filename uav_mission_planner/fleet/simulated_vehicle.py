@@ -14,6 +14,7 @@ from uav_mission_planner.airspace.region import Region
 from uav_mission_planner.airspace.stations import assign_stations
 from uav_mission_planner.fleet.traffic import between
 from uav_mission_planner.fleet.vehicle import LEAST_HEIGHT_M, Telemetry
+from uav_mission_planner.model.band import LEVEL, band_of
 from uav_mission_planner.model.dynamics import ENERGY_J
 from uav_mission_planner.model.errors import InputError
 from uav_mission_planner.model.flight import CHANGEOVER_S, FlightModel, Station
@@ -35,6 +36,7 @@ class _Move(NamedTuple):
     last_speed: float = 1.0
     leg_end_m: Place | None = None
     stop: Waypoint | None = None  # whose hold this is
+    is_landing: bool = False
 
     def share_after(self, time_s: float) -> float:
         return time_s * (self.rate_after(0.0) + self.rate_after(time_s)) / 2
@@ -63,8 +65,10 @@ class SimulatedVehicle:
         self._moves: deque[_Move] = deque()
         self._finished: list[Waypoint] = []
         self._homes: object = None
+        self._band = LEVEL
 
     def brief(self, scenario: Scenario, station: Station) -> None:
+        self._band = band_of(scenario)
         names = [uav.name for uav in scenario.fleet]
         if self._name not in names:  # it has left the fleet, and stays as it is
             return
@@ -77,13 +81,18 @@ class SimulatedVehicle:
                 stations = assign_stations(scenario, Region(scenario)) if self._homes else None
                 pad = stations[number].pad if stations else station.pad
                 self._homes, self.place_m = homes, (pad.x, pad.y, 0.0)
+        if not self.is_aloft:
+            self.place_m = (*self.place_m[:2], self._band.ground_m(*self.place_m[:2]))
 
     def telemetry(self) -> Telemetry | None:
         if self.is_lost:
             return None
         x, y, z = self.place_m
-        place_m = (x, y, max(z, LEAST_HEIGHT_M) if self.is_aloft else 0.0)
-        return Telemetry(self._clock_s, place_m, self._velocity_mps(), self.charge, not self._moves)
+        ground_m = self._band.ground_m(x, y)
+        place_m = (x, y, max(z, ground_m + LEAST_HEIGHT_M) if self.is_aloft else ground_m)
+        return Telemetry(
+            self._clock_s, place_m, self._velocity_mps(), self.charge, not self._moves, True, ground_m
+        )
 
     def objection(self, waypoints: Sequence[Waypoint]) -> str:
         return ""
@@ -94,23 +103,27 @@ class SimulatedVehicle:
     def fly(self, waypoints: Sequence[Waypoint]) -> None:
         self._forget_moves()
         self.is_aloft, model = True, self._model
-        path_m = np.array([self.place_m[:2], *((each.x, each.y) for each in waypoints)], dtype=float)
+        path_m = np.array([self.place_m, *((each.x, each.y, each.z) for each in waypoints)], dtype=float)
+        path_m = path_m[:, :2].copy() if self._band is LEVEL else path_m
         is_stop = np.array([True, *(waypoint.kind != "via" for waypoint in waypoints)])
         is_stop[-2] = True
         speeds_mps = np.array([waypoint.speed_mps for waypoint in waypoints], dtype=float)
         energies_j = model.legs(path_m, is_stop, speeds_mps)[:, ENERGY_J].tolist()
         phases, start_m = leg_phases(model, path_m, is_stop, speeds_mps), self.place_m
         for waypoint, energy_j, leg in zip(waypoints, energies_j, phases, strict=True):
-            end_m, level_end_m = (waypoint.x, waypoint.y, waypoint.z), (waypoint.x, waypoint.y, start_m[2])
-            if start_m[2] != waypoint.z and waypoint.kind != "land":
+            end_m, leg_end_m = (waypoint.x, waypoint.y, waypoint.z), (waypoint.x, waypoint.y, start_m[2])
+            if leg and self._band is not LEVEL and waypoint.kind != "land":
+                leg_end_m = end_m
+            elif start_m[2] != waypoint.z and waypoint.kind != "land":
                 start_m = self._add_climb(start_m, waypoint.z)
-                level_end_m = end_m
+                leg_end_m = end_m
             power_w = energy_j / sum(phase.time_s for phase in leg) if leg else 0.0
             for time_s, reached, from_mps, to_mps in leg:
-                to_m = level_end_m if reached == 1 else between(start_m, level_end_m, reached)
-                self._moves.append(_Move(to_m, time_s, power_w * time_s, from_mps, to_mps, level_end_m))
+                to_m = leg_end_m if reached == 1 else between(start_m, leg_end_m, reached)
+                self._moves.append(_Move(to_m, time_s, power_w * time_s, from_mps, to_mps, leg_end_m))
             if waypoint.kind == "land":
-                self._add_climb(level_end_m, 0.0)
+                self._add_climb(leg_end_m, self._band.ground_m(waypoint.x, waypoint.y))
+                self._moves[-1] = self._moves[-1]._replace(is_landing=True)
             elif waypoint.kind == "collect":
                 hold_j = waypoint.hold_s * model.collect_power_w
                 self._moves.append(_Move(end_m, waypoint.hold_s, hold_j, stop=waypoint))
@@ -118,7 +131,7 @@ class SimulatedVehicle:
 
     def _add_climb(self, start_m: Place, height_m: float) -> Place:
         end_m = (start_m[0], start_m[1], height_m)
-        self._moves.append(_Move(end_m, *self._model.climb(start_m[2], height_m)))
+        self._moves.append(_Move(end_m, *self._model.climb_from(start_m, height_m)))
         return end_m
 
     def hold(self) -> None:
@@ -127,7 +140,8 @@ class SimulatedVehicle:
         moving = replace(self._model, start=Start(aloft_m=self.place_m, velocity_mps=velocity_mps[:2]))
         if leg_end_m is not None and moving.halt.time_s > 0:
             # It was going to slow for the corner, so it does not overshoot that.
-            rest_m = min((*moving.rest_m, leg_end_m[2]), leg_end_m, key=partial(math.dist, self.place_m))
+            x, y = min(moving.rest_m, leg_end_m[:2], key=partial(math.dist, self.place_m[:2]))
+            rest_m = (x, y, self.place_m[2])
             braking_s, power_w = moving.halt.time_s - CHANGEOVER_S, moving.hover_power_w
             self._moves.append(_Move(rest_m, braking_s, braking_s * power_w, 1.0, 0.0))
             self._moves.append(_Move(rest_m, CHANGEOVER_S, CHANGEOVER_S * power_w))
@@ -160,7 +174,7 @@ class SimulatedVehicle:
             self._moves.popleft()
             step_s -= left_s
             self._from_m, self._moved_s = move.to_m, 0.0
-            self.place_m, self.is_aloft = move.to_m, move.to_m[2] > 0 or bool(self._moves)
+            self.place_m, self.is_aloft = move.to_m, not move.is_landing
             self._finished += [move.stop] if move.stop else []
         if self.is_aloft:
             self._spend(step_s * self._model.hover_power_w)

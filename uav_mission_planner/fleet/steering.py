@@ -8,11 +8,13 @@ from uav_mission_planner.fleet.airways import Airways, Point
 from uav_mission_planner.fleet.briefing import UavBriefing
 from uav_mission_planner.fleet.free_places import place_to_land, place_to_pass, place_to_wait
 from uav_mission_planner.fleet.lookout import IDLE, LONGEST_HOVER_S, URGENT, USUAL, Lookout
-from uav_mission_planner.fleet.orders import Order, Stop, via, waypoints_from
+from uav_mission_planner.fleet.orders import Order, Stop, waypoints_from
 from uav_mission_planner.fleet.sent_route import AT_REST_MPS, SentRoute
 from uav_mission_planner.fleet.traffic import Claim, Traffic
 from uav_mission_planner.fleet.vehicle import Telemetry, Vehicle
-from uav_mission_planner.model.flight import FlightModel
+from uav_mission_planner.fleet.ways import Ways
+from uav_mission_planner.model.band import LEVEL
+from uav_mission_planner.model.flight import FlightModel, halting_sag_m
 from uav_mission_planner.model.plan import Waypoint
 from uav_mission_planner.model.scenario import Uav
 from uav_mission_planner.model.start import LAYER_TOLERANCE_M, PAD_RADIUS_M, Place
@@ -39,24 +41,30 @@ class Steering:
     def __init__(
         self, vehicle: Vehicle, traffic: Traffic, uav: UavBriefing, airways: Airways, member: Uav
     ) -> None:
-        self._vehicle, self._traffic, self.uav, self.airways = vehicle, traffic, uav, airways
+        self._vehicle, self._traffic, self.uav, self._member = vehicle, traffic, uav, member
         self.lookout = Lookout(
             uav.name, traffic, vehicle.position_error_m, FlightModel.of(member, airways.scenario, uav.station)
         )
+        self.ways = Ways(airways, self.model)
         self.command = Command.NONE
         self.route: SentRoute | None = None  # with any command but NONE and HOLD
         self._look_again_s = -math.inf
         self._proposal: tuple[object, SentRoute | None] = (None, None)  # what it was made for, and it
 
     def assign(self, uav: UavBriefing, airways: Airways) -> None:
-        self.uav, self.airways = uav, airways
-        for member in (each for each in airways.scenario.fleet if each.name == uav.name):
-            self.lookout.model = FlightModel.of(member, airways.scenario, uav.station)
+        self.uav = uav
+        self._member = next((each for each in airways.scenario.fleet if each.name == uav.name), self._member)
+        self.lookout.model = FlightModel.of(self._member, airways.scenario, uav.station)
+        self.ways = Ways(airways, self.model)
 
     def release(self) -> None:
         """The vehicle has landed, or is no longer doing what it was told."""
         self.command, self.route = Command.NONE, None
         self.lookout.stop_waiting()
+
+    @property
+    def airways(self) -> Airways:
+        return self.ways.airways
 
     @property
     def model(self) -> FlightModel:
@@ -67,8 +75,10 @@ class Steering:
         return self.route is not None and self.route.is_landing
 
     def is_low(self, place_m: Place) -> bool:
-        """Below the layers, where it must not move sideways."""
-        return place_m[2] < min(self.airways.scenario.altitude_m, self.uav.altitude_m) - LAYER_TOLERANCE_M
+        """Below the layers, where it must not move sideways, and by more than a halt explains."""
+        band, least_m = self.model.band, min(self.airways.scenario.altitude_m, self.uav.altitude_m)
+        sag_m = 0.0 if band is LEVEL else halting_sag_m(self._member)
+        return band.height_m(place_m) < least_m - LAYER_TOLERANCE_M - sag_m
 
     def seems_to_land(self, now: Telemetry) -> bool:
         """For a vehicle that flies a mission that is not known here, as is the next."""
@@ -158,7 +168,7 @@ class Steering:
         """Halt the vehicle, after its sidestep if it makes one. Returns whether it is at rest."""
         if self.command is Command.SIDESTEP and self.route is not None:
             spot = self.route.waypoints[-1]
-            is_near = math.hypot(spot.x - now.place_m[0], spot.y - now.place_m[1]) < ARRIVED_M
+            is_near = math.dist((spot.x, spot.y, spot.z), self.lookout.levelled(now)) < ARRIVED_M
             is_there = is_near and math.hypot(*now.velocity_mps) < AT_REST_MPS
             if not is_there and self.route.is_free_in(self.airways):
                 self.fly_on(now)
@@ -175,35 +185,45 @@ class Steering:
         self._look_again_s, spot_m = traffic.clock_s + LOOK_AGAIN_S, None
         if self.airways.is_in_a_margin(place_m[:2]):
             spot_m = self.airways.way_out(place_m[:2])
-            if spot_m and self.lookout.barring(Claim([place_m, (*spot_m, place_m[2])])):
-                spot_m = place_to_wait(name, place_m, self.airways, traffic)
+            if spot_m and self.lookout.barring(Claim(self.ways.straight(place_m, spot_m))):
+                spot_m = place_to_wait(name, place_m, self.ways, traffic)
         elif self.lookout.in_the_way_of(now, rank):
-            spot_m = place_to_wait(name, place_m, self.airways, traffic)
+            spot_m = place_to_wait(name, place_m, self.ways, traffic)
         elif barred is not None and self.lookout.blocked_s > PASS_AFTER_S:
             target_m = next(
                 (each for each in barred.ahead_m if math.dist(each, place_m[:2]) > ARRIVED_M), None
             )
-            spot_m = target_m and place_to_pass(name, place_m, target_m, self.airways, traffic)
+            spot_m = target_m and place_to_pass(name, place_m, target_m, self.ways, traffic)
+        if spot_m is None and self._has_left_the_band(place_m):
+            spot_m = (
+                None if self.lookout.barring(Claim([place_m, self.ways.cruising(place_m)])) else place_m[:2]
+            )
         if spot_m is not None:
-            spot = replace(self._via(spot_m, place_m[2]), kind="collect", hold_s=LONGEST_HOVER_S)
-            self._send(Command.SIDESTEP, SentRoute(place_m, [spot], Order(), self.airways, self.model))
+            *way, spot = self._short_move(place_m, spot_m)
+            way.append(replace(spot, kind="collect", hold_s=LONGEST_HOVER_S))
+            self._send(Command.SIDESTEP, SentRoute(place_m, way, Order(), self.airways, self.model))
+
+    def _has_left_the_band(self, place_m: Place) -> bool:
+        """By braking on a slope. Over its pad, it has been halted in a climb or a descent."""
+        is_over_pad = math.dist(place_m[:2], self.model.pad_m[:2]) < PAD_RADIUS_M
+        return self.model.band is not LEVEL and not is_over_pad and self.ways.must_climb(place_m)
+
+    def _short_move(self, place_m: Place, spot_m: Point) -> list[Waypoint]:
+        return self.ways.along(self.ways.straight(place_m, spot_m), self.model.frugal_speed_mps)
 
     def _waypoints(self, place_m: Place, order: Order) -> list[Waypoint] | None:
         """With as many of the order's stops as the vehicle can store."""
-        most_stops, frugal_mps = max(len(order.stops), 1), self.model.frugal_speed_mps
-        while waypoints := waypoints_from(place_m, order, most_stops, self.uav, self.airways, frugal_mps):
+        most_stops = max(len(order.stops), 1)
+        while waypoints := waypoints_from(place_m, order, most_stops, self.ways):
             if most_stops == 1 or self._vehicle.can_store(waypoints):
                 break
             most_stops = most_stops * 9 // 10
         return waypoints
 
     def _landing_waypoints(self, place_m: Place) -> list[Waypoint]:
-        spot_m = place_m[:2]
+        way = [self.ways.via(place_m, self.model.frugal_speed_mps)]
         if not self.is_low(place_m):
             pads_m = [(pad.x, pad.y) for pad, _ in self.airways.stations if pad != self.uav.pad]
-            spot_m = place_to_land(self.uav.name, place_m, pads_m, self.airways, self._traffic)
-        above = self._via(spot_m, place_m[2])
-        return [above, replace(above, kind="land", z=0.0)]
-
-    def _via(self, place_m: Point, height_m: float) -> Waypoint:
-        return replace(via(place_m, self.uav, self.model.frugal_speed_mps), z=height_m)
+            spot_m = place_to_land(self.uav.name, place_m, pads_m, self.ways, self._traffic)
+            way = way if spot_m == place_m[:2] else self._short_move(place_m, spot_m)
+        return [*way, self.ways.landing_under(way[-1])]

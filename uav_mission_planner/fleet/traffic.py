@@ -12,14 +12,17 @@ from typing import NamedTuple
 from uav_mission_planner.model.start import Place
 
 ROUNDING_M = 1e-3
+BRAKINGS_APART_M = 2.5
 RIGHT_OF_WAY_S = 15.0  # for which a UAV that had to wait keeps its turn, once it moves
 
 
 class Claim:
-    """A path, or a single place."""
+    """A path, or a single place. `brakings_m` are other paths within its bounds, that it may end up on."""
 
-    def __init__(self, points_m: Sequence[Place], is_silent: bool = False) -> None:
-        self.points_m, self.is_silent = points_m, is_silent
+    def __init__(
+        self, points_m: Sequence[Place], is_silent: bool = False, brakings_m: Sequence[Sequence[Place]] = ()
+    ) -> None:
+        self.points_m, self.is_silent, self._brakings_m = points_m, is_silent, brakings_m
         xs, ys, zs = zip(*points_m, strict=True)
         self._low_m, self._high_m = (min(xs), min(ys), min(zs)), (max(xs), max(ys), max(zs))
 
@@ -37,7 +40,24 @@ class Claim:
         return min(_gap_m(*own, *theirs) for own in self._segments() for theirs in other._segments())
 
     def _segments(self) -> Iterator[tuple[Place, Place]]:
-        return pairwise(self.points_m if len(self.points_m) > 1 else [*self.points_m] * 2)
+        yield from pairwise(self.points_m if len(self.points_m) > 1 else [*self.points_m] * 2)
+        for braking_m in self._brakings_m:
+            yield from pairwise(braking_m)
+
+    def with_level_braking(self, most_rise_m: float) -> "Claim":
+        """A vehicle that is told to hold leaves a slope, at the height that it has reached by then."""
+        legs = enumerate(pairwise(self.points_m))
+        first = next((leg for leg, (start, end) in legs if math.dist(start[:2], end[:2]) > ROUNDING_M), None)
+        if first is None:
+            return self
+        ahead_m = list(self.points_m[first:])
+        while math.dist(ahead_m[-1][:2], ahead_m[-2][:2]) <= ROUNDING_M:
+            del ahead_m[-1]
+        start_m, heights_m = ahead_m[0][2], [z for _, _, z in ahead_m]
+        low_m, high_m = max(min(heights_m), start_m - most_rise_m), min(max(heights_m), start_m + most_rise_m)
+        steps = math.ceil((high_m - low_m) / BRAKINGS_APART_M)
+        levels_m = (low_m + (high_m - low_m) * step / steps for step in range(steps + 1 if steps else 0))
+        return Claim(self.points_m, brakings_m=[[(x, y, z) for x, y, _ in ahead_m] for z in levels_m])
 
 
 class Request(NamedTuple):

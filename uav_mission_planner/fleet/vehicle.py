@@ -13,15 +13,20 @@ LEAST_HEIGHT_M = 1.0  # reported from the start of a takeoff to the end of a lan
 
 class Telemetry(NamedTuple):
     clock_s: float  # the vehicle's own, which a simulation may speed up
-    place_m: Place  # z is 0 on the ground
+    place_m: Place  # z is `ground_m` on the ground
     velocity_mps: Place
     charge: float | None
     is_holding: bool  # at rest, and staying so until it is told otherwise
     is_automatic: bool = True  # not in the hands of a person or a failsafe
+    ground_m: float = 0.0  # below it, by the terrain
+
+    @property
+    def height_m(self) -> float:
+        return self.place_m[2] - self.ground_m
 
     @property
     def is_aloft(self) -> bool:
-        return self.place_m[2] > 0
+        return self.place_m[2] > self.ground_m
 
 
 class Vehicle(Protocol):

@@ -3,12 +3,8 @@
 import math
 from dataclasses import replace
 
-import numpy as np
-
-from uav_mission_planner.fleet.airways import Airways
 from uav_mission_planner.fleet.vehicle import Telemetry
-from uav_mission_planner.model.dynamics import ENERGY_J
-from uav_mission_planner.model.flight import FlightModel, Station
+from uav_mission_planner.fleet.ways import Ways
 from uav_mission_planner.model.start import PAD_RADIUS_M, Start
 
 # The way home grows by less than this for each share of a battery spent, halting aside.
@@ -19,8 +15,8 @@ HALT_ALLOWANCE_S = 12.0
 class WayHome:
     """Finding it is slow, so that is done again only once its last cost no longer settles the question."""
 
-    def __init__(self, airways: Airways, model: FlightModel) -> None:
-        self._airways, self._model = airways, model
+    def __init__(self, ways: Ways) -> None:
+        self._ways = ways
         self._found: tuple[Telemetry, float, float | None] | None = None  # when, at what charge, its cost
 
     def exists(self, now: Telemetry) -> bool:
@@ -33,7 +29,7 @@ class WayHome:
 
     def leaves(self, least_charge: float, now: Telemetry, charge: float, must_halt: bool) -> bool:
         """Whether the UAV would land with at least this much, if it went home now."""
-        model = self._model
+        model = self._ways.model
         if model.capacity_j == math.inf or not self.exists(now):
             return True
         assert self._found is not None
@@ -51,14 +47,12 @@ class WayHome:
 
     def _cost(self, now: Telemetry) -> float | None:
         """As a share of the battery."""
-        model, (x, y, height_m) = self._model, now.place_m
-        pad_m = (model.home.x, model.home.y)
-        if math.dist((x, y), pad_m) <= PAD_RADIUS_M and self._airways.is_free([pad_m]):
-            return model.climb(height_m, 0.0).energy_j / model.capacity_j
-        corners = self._airways.corners(Station(model.home, model.altitude_m), (x, y), pad_m)
-        if corners is None:
+        ways, model, place_m = self._ways, self._ways.model, now.place_m
+        if math.dist(place_m[:2], model.pad_m[:2]) <= PAD_RADIUS_M and ways.airways.is_free(
+            [model.pad_m[:2]]
+        ):
+            return model.climb(now.height_m, 0.0).energy_j / model.capacity_j
+        if (path := ways.between(ways.cruising(place_m), model.over_pad_m)) is None:
             return None
-        is_stop = np.array([True, *[False] * len(corners), True])
-        legs = model.legs(np.array([(x, y), *corners, pad_m], dtype=float), is_stop, model.frugal_speed_mps)
-        vertical_j = model.climb(height_m, model.altitude_m).energy_j + model.fresh.landing.energy_j
-        return float(legs[:, ENERGY_J].sum() + vertical_j) / model.capacity_j
+        vertical_j = model.climb_from(place_m, path[0][2]).energy_j + model.fresh.landing.energy_j
+        return (ways.energy_j(path) + vertical_j) / model.capacity_j

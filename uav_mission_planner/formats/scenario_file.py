@@ -14,10 +14,13 @@ from uav_mission_planner.formats.scenario_sections import (
     read_fleet,
     read_numbers,
     read_sensors,
+    read_terrain_file,
     read_zone,
 )
 from uav_mission_planner.formats.sensors.local_frame import frame, placed_sensors
 from uav_mission_planner.formats.sensors.sensor_files import SensorList
+from uav_mission_planner.formats.terrain.elevations import tell_of_level_ground
+from uav_mission_planner.formats.terrain.terrain_file import with_terrain
 from uav_mission_planner.formats.zones.accounting import with_geofence, with_no_fly
 from uav_mission_planner.formats.zones.zone_files import ZoneFile
 from uav_mission_planner.model.airframe import Airframe
@@ -40,7 +43,19 @@ NUMBER_KEYS = (
     "separation_m",
     "zone_margin_m",
 )
-KEYS = ("version", "origin", "base", "sensors", "link", "fleet", "wind", "no_fly", "geofence", *NUMBER_KEYS)
+KEYS = (
+    "version",
+    "origin",
+    "base",
+    "sensors",
+    "link",
+    "fleet",
+    "wind",
+    "no_fly",
+    "geofence",
+    "terrain",
+    *NUMBER_KEYS,
+)
 
 FileName = str | PathLike[str]
 
@@ -55,6 +70,9 @@ def load_scenario(
     default_demand_mbit: float | None = None,
     no_fly: FileName | Sequence[FileName] | None = None,
     geofence: FileName | None = None,
+    terrain: FileName | None = None,
+    terrain_crs: str | None = None,
+    terrain_unit: str | None = None,
     link_range_m: float | None = None,
     crs: str | None = None,
     columns: Mapping[str, str] | None = None,
@@ -77,6 +95,12 @@ def load_scenario(
         content["no_fly"] = [str(Path(name).expanduser().absolute()) for name in names]
     if geofence is not None:
         content["geofence"] = str(Path(geofence).expanduser().absolute())
+    if terrain is not None:
+        content["terrain"] = str(Path(terrain).expanduser().absolute())
+    if terrain_keys := {key: value for key, value in (("crs", terrain_crs), ("unit", terrain_unit)) if value}:
+        if (given := content.get("terrain")) is None:
+            raise InputError(f"a terrain's {' and '.join(terrain_keys)} is given, but no terrain")
+        content["terrain"] = (given if isinstance(given, dict) else {"file": given}) | terrain_keys
     folder, top = path.parent if path else Path(), Section(content, KEYS)
     reading = {
         "crs": crs,
@@ -159,6 +183,11 @@ def _scenario(
         wind=read_numbers(top, "wind", Wind),
         **top.numbers(*NUMBER_KEYS),
     )
+    elevations_m = [entry.elevation_m for entry in field.entries]
+    if "terrain" in top:
+        scenario = with_terrain(scenario, read_terrain_file(top, folder), elevations_m)
+    else:
+        tell_of_level_ground(scenario, elevations_m)
     return _with_fence(_with_zones(scenario, top, folder), top, folder)
 
 

@@ -13,6 +13,7 @@ from uav_mission_planner.formats.parsing.limits import check_limit
 from uav_mission_planner.formats.sensors.read_options import ROLES, ReadingOptions
 from uav_mission_planner.formats.sensors.sensor_entry import SensorEntry
 from uav_mission_planner.formats.sensors.sensor_files import SensorList, read_sensor_file
+from uav_mission_planner.formats.terrain.terrain_file import TerrainFile
 from uav_mission_planner.model.airframe import Airframe
 from uav_mission_planner.model.errors import InputError, located
 from uav_mission_planner.model.scenario import (
@@ -114,6 +115,17 @@ def read_fleet(top: Section, folder: Path, origin: Origin | None) -> tuple[Uav, 
             name, home = section.text("name", f"uav{number}"), read_place(section, "home", origin)
             uavs.append(Uav(name=name, airframe=airframe(section), home=home, **section.numbers(*limits)))
     return tuple(uavs)
+
+
+def read_terrain_file(top: Section, folder: Path) -> TerrainFile:
+    given = top["terrain"]
+    with located("terrain"):
+        section = Section(
+            {"file": given} if isinstance(given, str) else given, ("file", "crs", "unit", "reach_m")
+        )
+        crs, unit = (section.text(key, "") or None for key in ("crs", "unit"))
+        path = folder / Path(section.text("file")).expanduser()
+        return TerrainFile(path, crs, unit, **section.numbers("reach_m"))
 
 
 def read_zone(entry: Any, default_name: str, origin: Origin | None) -> Zone:

@@ -23,13 +23,15 @@ def energy_to_finish_j(
     points_m = np.array([(waypoint.x, waypoint.y) for waypoint in level], dtype=float)
     is_there = math.dist(here_m, points_m[ahead]) <= PAD_RADIUS_M
     if is_there and ahead == len(level) - 1:
-        return model.climb(place_m[2], 0.0).energy_j
+        return model.landing_from(place_m).energy_j
     legs = shapely.linestrings(np.stack([points_m[behind:ahead], points_m[behind + 1 : ahead + 1]], axis=1))
     following = behind + 1 + int(np.argmin(shapely.distance(legs, shapely.Point(here_m))))
     left = level[following:]
     is_stop = np.array([True, *(waypoint.kind == "collect" for waypoint in left[:-1]), True])
     speeds_mps = np.array([waypoint.speed_mps for waypoint in left])
-    flight_j = model.legs(np.vstack([here_m, points_m[following:]]), is_stop, speeds_mps)[:, ENERGY_J].sum()
+    cruise_m = model.band.cruise_z_m(place_m, model.altitude_m)
+    path_m = np.array([(*here_m, cruise_m), *((each.x, each.y, each.z) for each in left)], dtype=float)
+    flight_j = model.legs(path_m, is_stop, speeds_mps)[:, ENERGY_J].sum()
     hold_s = sum(waypoint.hold_s for waypoint in level[ahead + is_there :])
-    vertical_j = model.climb(place_m[2], model.altitude_m).energy_j + model.fresh.landing.energy_j
+    vertical_j = model.climb_from(place_m, cruise_m).energy_j + model.fresh.landing.energy_j
     return float(flight_j + hold_s * model.collect_power_w + vertical_j)

@@ -12,6 +12,7 @@ from uav_mission_planner.formats.state_file import SavedState
 from uav_mission_planner.mission.known_uav import KnownUav
 from uav_mission_planner.mission.snapshot import Snapshot
 from uav_mission_planner.mission.uav_state import HEARD, UavEvent, UavState
+from uav_mission_planner.model.band import Band
 from uav_mission_planner.model.errors import InputError, check_number
 from uav_mission_planner.model.flight import FlightModel, Station
 from uav_mission_planner.model.plan import Plan
@@ -22,6 +23,7 @@ from uav_mission_planner.search.replan.situation import Replanned
 HIGHEST_M = 20_000.0
 OVERTAKING_S = 10.0  # a report that is older still has a clock that was set back
 NEAR_HOME_M = 100.0  # a UAV whose first fix is this near to its home is taken to stand on the ground
+SAME_GROUND_M = 3.0  # another field has its terrain on another grid
 BETWEEN_MISSIONS_S = 600.0
 AT_REST: Place = (0.0, 0.0, 0.0)
 
@@ -40,6 +42,7 @@ class FleetState:
         for uav in scenario.fleet:
             model = FlightModel.of(uav, scenario, Station(scenario.home_of(uav), scenario.altitude_m))
             self.uavs[uav.name] = known.get(uav.name) or KnownUav(uav.name, model)
+            self.uavs[uav.name].band = model.band
 
     def restore(self, saved: SavedState, age_s: float) -> None:
         for name in self.uavs.keys() & saved.withdrawn:
@@ -67,9 +70,12 @@ class FleetState:
         if (uav := self._addressee(name, "odometry", stamp_s)) is not None:
             self._scenario.check_near_base("the position", Position(*place_m[:2]))
             check_number("z", place_m[2], -HIGHEST_M, HIGHEST_M)
-            if uav.state is UavState.PARKED and place_m[2] < PAD_RADIUS_M:
+            if (
+                uav.state is UavState.PARKED
+                and min(abs(place_m[2]), uav.band.height_m(place_m)) < PAD_RADIUS_M
+            ):
                 uav.locator.doubt_guess(place_m)
-            uav.hear_place(uav.locator.by_odometry(place_m, now_s), velocity_mps, now_s)
+            uav.hear_place(uav.locator.by_odometry(place_m, uav.band, now_s), velocity_mps, now_s)
             if _is_parked_at_zero(uav):
                 self._part_own_frames(now_s)
 
@@ -85,8 +91,9 @@ class FleetState:
             check_number("the altitude", alt_m, -HIGHEST_M, HIGHEST_M)
         home = uav.progress.model.home
         is_home = math.hypot(place.x - home.x, place.y - home.y) < NEAR_HOME_M
-        ground_guess_m = alt_m if is_home or not scenario.origin.alt_m else scenario.origin.alt_m
-        if (place_m := uav.locator.by_fix(place, alt_m, ground_guess_m, now_s)) is not None:
+        standing_m = alt_m - uav.band.ground_m(place.x, place.y)
+        ground_guess_m = standing_m if is_home or not scenario.origin.alt_m else scenario.origin.alt_m
+        if (place_m := uav.locator.by_fix(place, alt_m, ground_guess_m, uav.band, now_s)) is not None:
             uav.hear_place(place_m, AT_REST, now_s)
 
     def hear_charge(self, name: str, charge: float, stamp_s: float) -> None:
@@ -132,6 +139,15 @@ class FleetState:
     def is_away(self) -> bool:
         """Whether any was in the air when it was last heard."""
         return any(uav.is_away for uav in self.uavs.values())
+
+    def flies_over_other_ground(self, band: Band) -> str:
+        """A UAV in the air under which, or at whose pad, that band has the ground elsewhere."""
+        for name, uav in self.uavs.items():
+            if uav.place_m and uav.is_aloft and uav.state in HEARD:
+                spots_m = (uav.place_m[:2], uav.progress.model.pad_m[:2])
+                if any(abs(band.ground_m(*at) - uav.band.ground_m(*at)) > SAME_GROUND_M for at in spots_m):
+                    return name
+        return ""
 
     def awaited(self, now_s: float) -> list[str]:
         return [name for name, uav in self.uavs.items() if uav.is_awaited(now_s)]
@@ -192,7 +208,9 @@ class FleetState:
             uav, pad = self.uavs[name], self._pads[name]
             if uav.locator.odometry_m is not None and math.hypot(pad.x, pad.y) > PAD_RADIUS_M:
                 uav.locator.odometry_origin = pad
-                uav.hear_place(uav.locator.by_odometry(uav.locator.odometry_m, now_s), AT_REST, now_s)
+                uav.hear_place(
+                    uav.locator.by_odometry(uav.locator.odometry_m, uav.band, now_s), AT_REST, now_s
+                )
 
 
 def _is_parked_at_zero(uav: KnownUav) -> bool:

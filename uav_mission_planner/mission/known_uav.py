@@ -11,6 +11,7 @@ from uav_mission_planner.formats.state_file import SavedUav
 from uav_mission_planner.mission.locator import Locator
 from uav_mission_planner.mission.route_progress import RouteProgress
 from uav_mission_planner.mission.uav_state import HEARD, UAV_TRANSITIONS, UavEvent, UavState
+from uav_mission_planner.model.band import LEVEL
 from uav_mission_planner.model.flight import FlightModel
 from uav_mission_planner.model.plan import UavPlan
 from uav_mission_planner.model.scenario import Position
@@ -19,7 +20,7 @@ from uav_mission_planner.model.start import LAYER_TOLERANCE_M, PAD_RADIUS_M, Pla
 # A parked vehicle's height drifts by metres, so a low one is in the air only if it moves or is known to be.
 GROUND_M, DRIFT_M = 0.5, 3.0
 MOVING_MPS, SINKING_MPS = 1.0, 0.3
-PAD_NOISE_M = 1.0
+PAD_NOISE_M, STILL_M = 1.0, 0.4
 CHARGE_TOLERANCE = 0.02  # of the reserve, that a route may seem to spend before it is replanned
 CHARGE_STEP = 0.01  # between two looks at whether the route still fits
 REPORT_DELAY_S = 2.0  # by which a sensor's report may trail its UAV's landing, or a charge its place
@@ -30,9 +31,11 @@ class KnownUav:
         """`model` serves until a plan gives it one."""
         self.state = UavState.UNHEARD
         self.is_withdrawn = False
-        self.has_follower = False  # one that reports a height of 0 on the ground, and 1 m or more off it
+        self.has_follower = False  # one that reports the ground's height when it is down, or else 1 m more
         self.locator = Locator()
-        self.place_m: Place | None = None  # z is 0 on the ground
+        self.place_m: Place | None = None  # on the ground, z is the ground's
+        self.band, self.height_m = model.band, 0.0  # the second, above the ground
+        self._stood_m: Place | None = None  # as it reported that, while it stays on the ground
         self.pad: Position | None = None
         self.reported_charge: float | None = None
         self.estimate = ChargeEstimate(1.0)
@@ -84,7 +87,7 @@ class KnownUav:
     @property
     def is_aloft(self) -> bool:
         """When last heard."""
-        return self.place_m is not None and self.place_m[2] > 0
+        return self.place_m is not None and self.height_m > 0
 
     @property
     def is_away(self) -> bool:
@@ -108,9 +111,18 @@ class KnownUav:
         (x, y, z), was_aloft, is_first = place_m, self.is_aloft, self.place_m is None
         is_sure = self.has_follower or math.hypot(*velocity_mps) > MOVING_MPS
         drift_m = self._drift_m - (GROUND_M if was_aloft else 0.0)
-        is_aloft = z >= GROUND_M and (is_sure or z >= drift_m)
+        ground_m = self.band.ground_m(x, y)
+        is_aloft = z - ground_m >= GROUND_M and (is_sure or z - ground_m >= drift_m)
+        # A new terrain lifts nobody: the follower hears of it only with the next plan.
+        is_aloft = is_aloft and not (self._stood_m and math.dist(self._stood_m, place_m) < STILL_M)
+        self._stood_m = None if is_aloft else place_m if z - ground_m < GROUND_M else self._stood_m
+        self.height_m = z - ground_m if is_aloft else 0.0
         is_surprise = is_first and self.state in (UavState.UNHEARD, UavState.EXPECTED)
-        self.place_m, self._velocity_mps, self._heard_s = (x, y, z if is_aloft else 0.0), velocity_mps, now_s
+        self.place_m, self._velocity_mps, self._heard_s = (
+            (x, y, z if is_aloft else ground_m),
+            velocity_mps,
+            now_s,
+        )
         self._first_heard_s = now_s if is_first else self._first_heard_s
         if not is_aloft:
             self._stand(was_aloft, now_s)
@@ -120,7 +132,7 @@ class KnownUav:
             self.on(UavEvent.DESCENDS if self._is_coming_down(place_m) else UavEvent.FLIES, now_s)
         self._before = None
         if self.reported_charge is None:
-            self.estimate.see(now_s, self.place_m[2], velocity_mps, self.progress.model)
+            self.estimate.see(now_s, self.place_m[2], ground_m, velocity_mps, self.progress.model)
 
     def hold_under_way(self, now_s: float) -> UavReport | None:
         """Its follower finishes such a hold whatever the next plan says, unless the UAV is withdrawn."""
@@ -161,7 +173,7 @@ class KnownUav:
             return replace(start, swapping_s=self._swapping_s)
         if self.state is UavState.LANDING:
             model = self.progress.model
-            descent = model.climb(self.place_m[2], 0.0).energy_j / model.capacity_j
+            descent = model.climb(self.height_m, 0.0).energy_j / model.capacity_j
             return replace(start, pad=model.home, charge=max(0.0, start.charge - descent))
         return replace(start, aloft_m=self.place_m, velocity_mps=self._velocity_mps[:2])
 
@@ -210,8 +222,11 @@ class KnownUav:
             self._planned_from = UavState.UNHEARD
         if now_s - self._estimated_s < REPORT_DELAY_S:
             return
-        if self._before is not None:
-            self.estimate.resume(self._before[1], progress.model.altitude_m)
+        if self._before is not None and self.place_m is not None:
+            # Over terrain, a gap's allowance has to stand for its climbs.
+            self.estimate.resume(
+                self._before[1], self.band.nearest_z_m(self.place_m, progress.model.altitude_m)
+            )
         elif progress.has_sortie:
             self.estimate.charge = charge_at_start(progress.route, progress.landings, progress.model)
         elif is_surprise:
@@ -219,7 +234,7 @@ class KnownUav:
 
     def _is_coming_down(self, place_m: Place) -> bool:
         """Over its pad. Odometry need not have a velocity, so a loss of height counts too."""
-        (x, y, z), model, up_mps = place_m, self.progress.model, self._velocity_mps[2]
+        (x, y, _), z, model, up_mps = place_m, self.height_m, self.progress.model, self._velocity_mps[2]
         self._peak_m = z if up_mps > SINKING_MPS else max(self._peak_m, z)
         is_over_pad = (
             self._planned_from is not None and math.hypot(x - model.home.x, y - model.home.y) <= PAD_RADIUS_M
@@ -227,7 +242,10 @@ class KnownUav:
         has_sunk = z < self._peak_m - (LAYER_TOLERANCE_M if up_mps > -SINKING_MPS else GROUND_M)
         if self._planned_from is UavState.LANDING and not (is_over_pad and has_sunk):
             self._planned_from = UavState.FLYING  # it has set off on its plan without touching down
-        return is_over_pad and has_sunk and z < model.altitude_m - GROUND_M
+        # Over terrain, a leg may slope down across its pad.
+        is_passing = self.band is not LEVEL and math.hypot(*self._velocity_mps[:2]) > MOVING_MPS
+        layer_m = model.over_pad_m[2] - model.pad_m[2]
+        return is_over_pad and has_sunk and z < layer_m - GROUND_M and not is_passing
 
     def _measured_charge(self, now_s: float) -> float | None:
         is_fresh = now_s - self._estimated_s < REPORT_DELAY_S

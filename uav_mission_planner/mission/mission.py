@@ -22,6 +22,7 @@ from uav_mission_planner.mission.sensor_field import SensorField
 from uav_mission_planner.mission.settings import MissionSettings
 from uav_mission_planner.mission.snapshot import Snapshot
 from uav_mission_planner.mission.zones_in_force import ZonesInForce
+from uav_mission_planner.model.band import band_of
 from uav_mission_planner.model.errors import InputError, UnsafePlanError
 from uav_mission_planner.model.scenario import Position, Scenario, Sensor
 from uav_mission_planner.model.zone import Ring
@@ -75,6 +76,11 @@ class Mission:
             raise InputError(
                 "the origin cannot change while UAVs are in the air, as their pads would move with it; "
                 f"give the scenario origin: {{lat: {old.lat}, lon: {old.lon}, alt_m: {old.alt_m}}}"
+            )
+        if name := self.fleet.flies_over_other_ground(band_of(scenario)):
+            raise InputError(
+                f"the terrain or its base cannot change while {name} is in the air, as its height would "
+                "change with them; call fleet/return_home first"
             )
 
     def configure(self, scenario: Scenario, settings: MissionSettings) -> None:

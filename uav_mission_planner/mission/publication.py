@@ -98,6 +98,7 @@ class Publication:
                         uploads_s[sensor] - self._left_mbit[sensor] / rate_mbps for sensor in sensors
                     ),
                     speeds_mps=tuple(float(waypoint.speed_mps) for waypoint in route.waypoints),
+                    grounds_m=tuple(each.ground_m for each in route.waypoints if each.ground_m is not None),
                 )
             )
         scenario = replace(search.rules, no_fly=(), geofence=None)

@@ -1,4 +1,4 @@
-"""The heights at which UAVs may cruise. All are above the base, but for a layer, which is above the ground."""
+"""The heights at which UAVs may cruise. All are above the base, but a layer is above the ground."""
 
 import math
 from functools import cached_property, lru_cache
@@ -141,7 +141,9 @@ def _swell_m(surface_m: Floats, cell_m: float, aside_m: float) -> Floats:
     from scipy.ndimage import maximum_filter
 
     def by_node(cells: Floats, reach: int) -> Floats:
-        return np.asarray(maximum_filter(np.pad(cells, ((0, 1), (0, 1)), mode="edge"), 2 * reach, mode="nearest"))
+        return np.asarray(
+            maximum_filter(np.pad(cells, ((0, 1), (0, 1)), mode="edge"), 2 * reach, mode="nearest")
+        )
 
     eastwards_m, northwards_m = np.diff(surface_m, axis=1), np.diff(surface_m, axis=0)
     swell_m = by_node(np.abs(np.diff(eastwards_m, axis=0)) / 4, 1)

@@ -143,7 +143,9 @@ def _corner_speed_mps(craft: Records, path_m: Floats, leg: int, east: float, nor
     stoppable_mps = math.sqrt(2 * craft.acceleration_mps2 * next_m)
     if next_m == 0:
         return 0.0
-    return min(arc_mps, stoppable_mps, _top_ground_speed_mps(craft, path_m, leg + 1, next_m, next_east, next_north))
+    return min(
+        arc_mps, stoppable_mps, _top_ground_speed_mps(craft, path_m, leg + 1, next_m, next_east, next_north)
+    )
 
 
 @inlined

@@ -134,7 +134,7 @@ class FlightModel:
         return self.start.aloft_m is not None or (self.start.charge < 1 and self.capacity_j < math.inf)
 
     def climb(self, from_m: float, to_m: float) -> Cost:
-        """Straight up or down, between heights above the ground. From 0 it is a takeoff, and to 0 a landing."""
+        """Between heights above the ground, on the spot. From 0 it is a takeoff, and to 0 a landing."""
         airframe, rise_m = self.airframe, to_m - from_m
         rate_mps = airframe.climb_speed_mps if rise_m > 0 else airframe.descent_speed_mps
         time_s = abs(rise_m) / (rate_mps or math.inf)
@@ -273,6 +273,14 @@ class FlightModel:
         lift_j = self.craft["inertia_kg"][0] * GRAVITY_MPS2 * (path_m[0, 2:] - behind_m[2:]).max(initial=0.0)
         legs[0, :SPEED_MPS] -= run_up_s, run_up_s * mean_w + kinetic_j + lift_j
         return legs
+
+
+def halting_sag_m(uav: Uav) -> float:
+    """How far under a climbing leg it can end up, as a vehicle that is told to hold brakes level."""
+    airframe = uav.airframe
+    return (
+        (airframe.climb_speed_mps or 0.0) * uav.top_speed_mps / (2 * (airframe.acceleration_mps2 or math.inf))
+    )
 
 
 def leg_lengths_m(path_m: Floats) -> Floats:

@@ -114,4 +114,9 @@ def _waypoints(model: FlightModel, track: Track, table: Timetable, speed_mps: fl
             hold_s=sum(holds_s[point] for point in members),
             sensors=tuple(dict.fromkeys(served[point] for point in members if point in served)),
         )
-    yield Waypoint(kind="land", **at(*points[-1][:2], model.pad_m[2]), speed_mps=speed_mps, arrival_s=arrivals_s[-1])
+    yield Waypoint(
+        kind="land",
+        **at(points[-1][0], points[-1][1], model.pad_m[2]),
+        speed_mps=speed_mps,
+        arrival_s=arrivals_s[-1],
+    )

@@ -193,7 +193,7 @@ class Scenario:
         if self.terrain is not None and self.ceiling_m - self.altitude_m < NARROWEST_BAND_M:
             raise InputError(
                 f"over terrain, ceiling_m must be at least {NARROWEST_BAND_M:g} m above altitude_m, "
-                f"as straight legs cannot keep one height; they are {self.ceiling_m:g} and {self.altitude_m:g}"
+                f"as legs cannot keep one height; they are {self.ceiling_m:g} and {self.altitude_m:g}"
             )
         check_number("separation_m", self.least_separation_m, 0, 10_000)
         check_number("battery_reserve", self.battery_reserve, 0, 0.99)

@@ -67,6 +67,10 @@ class Terrain:
         return self._unpacked[1]
 
     @property
+    def summit_m(self) -> float:
+        return float(np.nanmax(self.heights_m + self.roughness_m, initial=0.0))
+
+    @property
     def bounds_m(self) -> tuple[float, float, float, float]:
         """West, south, east and north."""
         return (

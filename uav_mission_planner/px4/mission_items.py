@@ -30,8 +30,8 @@ class MissionItem(NamedTuple):
     place: tuple[float, float, float] | None = None  # latitude, longitude, and height above the pad
 
 
-def mission_items(sortie: Sequence[Waypoint], origin: Origin) -> list[MissionItem]:
-    """The takeoff comes first, or PX4 accepts the upload and then refuses to arm."""
+def mission_items(sortie: Sequence[Waypoint], origin: Origin, home_m: float = 0.0) -> list[MissionItem]:
+    """The takeoff comes first, or PX4 takes the upload and refuses to arm. `home_m` is above the base."""
     commands = {"takeoff": Command.TAKEOFF, "land": Command.LAND}
     items, speed_mps = [], None
     for waypoint in sortie:
@@ -42,7 +42,12 @@ def mission_items(sortie: Sequence[Waypoint], origin: Origin) -> list[MissionIte
                 MissionItem(Command.CHANGE_SPEED, (GROUND_SPEED, speed_mps, THROTTLE_UNCHANGED, 0.0))
             )
         hold_s = max(waypoint.hold_s, LEAST_HOLD_S) if waypoint.kind == "collect" else 0.0
-        place = (*to_degrees(origin, waypoint.x, waypoint.y), waypoint.z)
+        place = (*to_degrees(origin, waypoint.x, waypoint.y), _above_home_m(waypoint, home_m))
         radius_m = ACCEPTANCE_RADIUS_M if command is Command.WAYPOINT else 0.0
         items.append(MissionItem(command, (hold_s, radius_m, 0.0, None), place))
     return items
+
+
+def _above_home_m(waypoint: Waypoint, home_m: float) -> float:
+    """Without terrain, only the vehicle knows how high its pad is."""
+    return 0.0 if waypoint.kind == "land" and waypoint.ground_m is None else waypoint.z - home_m

@@ -9,6 +9,7 @@ from typing import Any
 from uav_mission_planner.formats.geo.geodesy import origin_of
 from uav_mission_planner.model.errors import InputError
 from uav_mission_planner.model.plan import Plan, UavPlan
+from uav_mission_planner.px4.braking_points import with_braking_points
 from uav_mission_planner.px4.fence import FenceArea, fence_for
 from uav_mission_planner.px4.mission_items import (
     DEFAULT_SPEED_LIMIT_MPS,
@@ -40,7 +41,8 @@ def qgc_files(plan: Plan) -> dict[str, str]:
             name = re.sub(r"[^\w-]", "_", uav.name) + (f"-{number}.plan" if number > 1 else ".plan")
             if name.casefold() in map(str.casefold, files):
                 raise InputError(f"two sorties would both be written to {name}; rename the UAV '{uav.name}'")
-            items = mission_items(sortie, origin)
+            first, pad_m = sortie[0], sortie[0].ground_m or 0.0
+            items = mission_items(with_braking_points((first.x, first.y, pad_m), sortie), origin, pad_m)
             if len(items) > FEWEST_ITEMS_STORED:
                 _log.warning(
                     "%s has %d items; some autopilots store only %d", name, len(items), FEWEST_ITEMS_STORED
@@ -52,7 +54,7 @@ def qgc_files(plan: Plan) -> dict[str, str]:
                 "fileType": "Plan",
                 "version": 1,
                 "groundStation": "uav_mission_planner",
-                "mission": _mission(items, uav.speed_mps, origin.alt_m),
+                "mission": _mission(items, uav.speed_mps, origin.alt_m + pad_m),
                 "geoFence": _fence(fence.areas),
                 "rallyPoints": {"version": 2, "points": []},
             }

@@ -11,6 +11,7 @@ from pathlib import Path
 from uav_mission_planner.airspace.region import Region
 from uav_mission_planner.airspace.stations import assign_stations
 from uav_mission_planner.formats.geo.geodesy import to_degrees
+from uav_mission_planner.model.band import band_of
 from uav_mission_planner.model.errors import InputError
 from uav_mission_planner.model.scenario import Origin, Position, Scenario
 from uav_mission_planner.px4.gazebo_world import MODEL, WORLD, model_name, world_text
@@ -45,14 +46,18 @@ def prepare_simulation(
     build, origin = Px4Build.in_folder(px4_dir), required_origin(scenario)
     shared = _gazebo_environment(build) if simulator == "gazebo" else {}
     pads = [pad for pad, _ in assign_stations(scenario, Region(scenario))]
+    band = band_of(scenario)
+    _refuse_flight_below(scenario, [band.ground_m(pad.x, pad.y) for pad in pads])
     folder, vehicles = _new_log_folder(), []
     for number, (uav, pad) in enumerate(zip(scenario.fleet, pads, strict=True)):
         environment = shared | AIRFRAMES[simulator] | NO_GYRO_CALIBRATION
         environment["PX4_PARAM_MPC_XY_VEL_MAX"] = f"{uav.top_speed_mps:g}"
         if simulator == "sih":
-            environment |= _home(origin, pad) | {"PX4_SIM_SPEED_FACTOR": f"{time_scale:g}"}
+            environment |= _home(origin, pad, band.ground_m(pad.x, pad.y)) | {
+                "PX4_SIM_SPEED_FACTOR": f"{time_scale:g}"
+            }
         else:
-            environment |= _home(origin, Position()) | {"PX4_GZ_MODEL_NAME": model_name(number)}
+            environment |= _home(origin, Position(), 0.0) | {"PX4_GZ_MODEL_NAME": model_name(number)}
             environment["PX4_PARAM_COM_DL_LOSS_T"] = str(math.ceil(LINK_LOSS_S * max(time_scale, 1)))
         # A folder of its own, so that parameters and missions of earlier runs are not picked up.
         name = f"px4_{number}"
@@ -67,6 +72,16 @@ def prepare_simulation(
     return Simulation(str(folder), tuple(vehicles), server, window)
 
 
+def _refuse_flight_below(scenario: Scenario, pads_z_m: Sequence[float]) -> None:
+    band = band_of(scenario)
+    for sensor in scenario.sensors:
+        if (depth_m := max(pads_z_m) - band.ground_m(sensor.x, sensor.y)) >= scenario.altitude_m:
+            raise InputError(
+                f"sensor '{sensor.id}' lies {depth_m:.0f} m below a pad, but PX4's simulators have level "
+                "ground at the pads; move the base to low ground, or use simulation.launch.py"
+            )
+
+
 def required_origin(scenario: Scenario) -> Origin:
     if scenario.origin is None:
         raise InputError(
@@ -79,9 +94,13 @@ def _program(name: str, command: Sequence[object], environment: Mapping[str, str
     return Program(name, tuple(map(str, command)), tuple(environment.items()))
 
 
-def _home(origin: Origin, place: Position) -> dict[str, str]:
+def _home(origin: Origin, place: Position, ground_m: float) -> dict[str, str]:
     lat, lon = to_degrees(origin, place.x, place.y)
-    return {"PX4_HOME_LAT": f"{lat:.9f}", "PX4_HOME_LON": f"{lon:.9f}", "PX4_HOME_ALT": f"{origin.alt_m:.3f}"}
+    return {
+        "PX4_HOME_LAT": f"{lat:.9f}",
+        "PX4_HOME_LON": f"{lon:.9f}",
+        "PX4_HOME_ALT": f"{origin.alt_m + ground_m:.3f}",
+    }
 
 
 def _gazebo_environment(build: Px4Build) -> dict[str, str]:

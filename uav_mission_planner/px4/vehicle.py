@@ -7,9 +7,11 @@ from dataclasses import replace
 
 from uav_mission_planner.fleet.vehicle import LEAST_HEIGHT_M, Telemetry
 from uav_mission_planner.formats.geo.geodesy import to_local
+from uav_mission_planner.model.band import LEVEL, band_of
 from uav_mission_planner.model.flight import Station
 from uav_mission_planner.model.plan import Waypoint
 from uav_mission_planner.model.scenario import Origin, Scenario
+from uav_mission_planner.px4.braking_points import with_braking_points
 from uav_mission_planner.px4.commander import Commander, Task
 from uav_mission_planner.px4.fence import FenceArea, fence_for, without_zones_at
 from uav_mission_planner.px4.mission_items import FEWEST_ITEMS_STORED, mission_items
@@ -41,6 +43,7 @@ class Px4Vehicle:
         self.commander = Commander(network, system_id)
         self._scenario: Scenario | None = None
         self._origin: Origin | None = None
+        self._band = LEVEL
         self._watch: Watch | None = None
         self._now: Telemetry | None = None
         self._fence_shortfall = ""
@@ -48,6 +51,7 @@ class Px4Vehicle:
 
     def brief(self, scenario: Scenario, station: Station) -> None:
         self._scenario, self._origin, self._station = scenario, scenario.origin, station
+        self._band = band_of(scenario)
 
     def telemetry(self) -> Telemetry | None:
         reports, self._now = self.commander.reports, None
@@ -61,16 +65,18 @@ class Px4Vehicle:
         self._clock_s += report.received_s - self._received_s if is_rebooted else boot_s - self._boot_s
         self._boot_s, self._received_s = boot_s, report.received_s
         place = to_local(self._origin, fix["lat"] / 1e7, fix["lon"] / 1e7)
-        height_m = fix["relative_alt"] / 1000 + self._home_height_m(reports)
+        z_m = fix["relative_alt"] / 1000 + self._home_height_m(reports)
+        ground_m = self._band.ground_m(place.x, place.y)
         velocity_mps = (fix["vy"] / 100, fix["vx"] / 100, -fix["vz"] / 100)
         is_told_to_hold = reports.mode == HOLD and (self._watch is None or self.is_confirmed)
         self._now = Telemetry(
             self._clock_s,
-            (place.x, place.y, max(height_m, LEAST_HEIGHT_M) if reports.is_aloft else 0.0),
+            (place.x, place.y, max(z_m, ground_m + LEAST_HEIGHT_M) if reports.is_aloft else ground_m),
             velocity_mps,
             reports.charge if self._reports_charge else None,
             is_holding=is_told_to_hold and math.hypot(*velocity_mps) < AT_REST_MPS,
             is_automatic=reports.mode in (HOLD, MISSION),
+            ground_m=ground_m,
         )
         if self._watch is not None:
             self._watch.see(self._now, reports)
@@ -79,7 +85,11 @@ class Px4Vehicle:
     def _home_height_m(self, reports: Reports) -> float:
         """Above the base. An origin that has no height puts all homes level with it."""
         assert self._origin is not None
-        return reports["HOME_POSITION"]["altitude"] / 1000 - self._origin.alt_m if self._origin.alt_m else 0.0
+        home = reports["HOME_POSITION"]
+        if self._band is not LEVEL:  # by the terrain, whose datum need not be the autopilot's
+            place = to_local(self._origin, home["latitude"] / 1e7, home["longitude"] / 1e7)
+            return self._band.ground_m(place.x, place.y)
+        return home["altitude"] / 1000 - self._origin.alt_m if self._origin.alt_m else 0.0
 
     def objection(self, waypoints: Sequence[Waypoint]) -> str:
         reports = self.commander.reports
@@ -95,7 +105,7 @@ class Px4Vehicle:
         if reports.version is None and self.commander.is_asking_version:
             return "has not told its version yet"
         home_m = self._home_height_m(reports)
-        if (
+        if self._band is LEVEL and (
             not -MOST_DEPTH_M
             <= home_m
             <= max(self._station.altitude_m - LEAST_CLEARANCE_M, 0.5 * self._station.altitude_m)
@@ -110,7 +120,8 @@ class Px4Vehicle:
 
     def can_store(self, waypoints: Sequence[Waypoint]) -> bool:
         assert self._origin is not None
-        return len(mission_items(waypoints, self._origin)) + 2 <= self._max_items  # 2 for a nearer first
+        sent = with_braking_points(self._now.place_m, waypoints) if self._now else waypoints
+        return len(mission_items(sent, self._origin)) + 2 <= self._max_items  # 2 for a nearer first
 
     def fly(self, waypoints: Sequence[Waypoint]) -> None:
         reports, now, first = self.commander.reports, self._now, waypoints[0]
@@ -125,13 +136,10 @@ class Px4Vehicle:
             if any(each.sensors for each in waypoints)
             else self.commander.speed_limit_mps or math.inf
         )
-        home_m = self._home_height_m(reports)
-        sent = [
-            replace(each, z=each.z and each.z - home_m, speed_mps=min(each.speed_mps, limit_mps))
-            for each in waypoints
-        ]
+        waypoints = with_braking_points(now.place_m, waypoints)
+        sent = [replace(each, speed_mps=min(each.speed_mps, limit_mps)) for each in waypoints]
         task = Task(
-            mission_items(sent, self._origin),
+            mission_items(sent, self._origin, self._home_height_m(reports)),
             self._fence([(x, y), *((each.x, each.y) for each in waypoints)]),
         )
         self._watch = Watch(task, waypoints)

@@ -90,7 +90,7 @@ class Watch:
             self._moved = now
         still_s, height_m = (
             now.clock_s - self._moved.clock_s,
-            reports["GLOBAL_POSITION_INT"]["relative_alt"] / 1000,
+            min(abs(reports["GLOBAL_POSITION_INT"]["relative_alt"] / 1000), now.height_m),
         )
         is_down = self._pad_m and math.dist((*self._pad_m, 0.0), (*now.place_m[:2], height_m)) < TOUCHDOWN_M
         if is_down and self.is_confirmed and now.is_aloft:

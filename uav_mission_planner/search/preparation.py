@@ -132,8 +132,10 @@ def _why_too_far(problem: Problem, stop: int, stays_s: Floats) -> str:
     name = scenario.fleet[uav].name
     if not problem.unlike_uavs:
         return "no UAV is available"
-    if stays_s[uav] == -np.inf and problem.reliefs and any(
-        problem.track(each, 1, np.array([stop])) for each in problem.unlike_uavs
+    if (
+        stays_s[uav] == -np.inf
+        and problem.reliefs
+        and any(problem.track(each, 1, np.array([stop])) for each in problem.unlike_uavs)
     ):
         return (
             f"following the terrain there and back takes more than {MOST_MISSION_ITEMS} mission items; "

@@ -157,7 +157,9 @@ class Problem:
             path = relief.lifted_through(*relief.bent(self.roads, *path), self.places_z_m(uav, places))
         spent_j = np.append(0.0, np.cumsum(model.legs(*path, model.frugal_speed_mps)[:, ENERGY_J]))
         legs_j = np.diff(spent_j[path[1]])
-        return np.where(items_by_leg(model, *path) > MOST_LEG_ITEMS, np.inf, legs_j) if self.reliefs else legs_j
+        return (
+            np.where(items_by_leg(model, *path) > MOST_LEG_ITEMS, np.inf, legs_j) if self.reliefs else legs_j
+        )
 
     def home_energies_j(self, uav: int, stops: Indices) -> Floats:
         """A row for flying out to each stop, and a row for flying back."""

@@ -16,7 +16,14 @@ from uav_mission_planner.airspace.shapes import area_of
 from uav_mission_planner.formats.parsing.files import check_writable, write_atomically
 from uav_mission_planner.model.errors import InputError
 from uav_mission_planner.views.scene import FENCE, WARNING, ZONE, Scene, field_square, sensor_sizes
+from uav_mission_planner.views.terrain_picture import (
+    PROFILE_HEIGHT_IN,
+    draw_profiles,
+    draw_relief,
+    profile_rows,
+)
 
+HEIGHT_IN = 6.8
 FORMATS = ("png", "svg", "pdf", "jpg", "jpeg")
 MOST_LABELLED_SENSORS = 60
 MOST_LEGEND_ROWS = 12
@@ -33,11 +40,17 @@ def save_picture(scene: Scene, path: Path) -> None:
     content = io.BytesIO()
     # Ids and names are text, whatever dollar signs they hold.
     with rc_context({"text.parse_math": False, "axes.formatter.useoffset": False}):
-        figure = Figure(figsize=(12, 6.8), layout="constrained")
-        axes = figure.subplot_mosaic([["map", "front"], ["map", "legend"]], width_ratios=[3, 2])
+        heights_in = [HEIGHT_IN, *[0.3 + PROFILE_HEIGHT_IN * profile_rows(scene)] * bool(profile_rows(scene))]
+        figure = Figure(figsize=(12, sum(heights_in)), layout="constrained")
+        top, *below = figure.subfigures(len(heights_in), height_ratios=heights_in, squeeze=False).flat
+        axes = top.subplot_mosaic([["map", "front"], ["map", "legend"]], width_ratios=[3, 2])
         _draw_field(axes["map"], scene)
         _draw_airspace(axes["map"], scene)
         _draw_routes(axes["map"], scene)
+        if scene.scenario.terrain is not None:
+            draw_relief(axes["map"], scene.scenario.terrain)
+        for part in below:
+            draw_profiles(part, scene)
         _draw_front(axes["front"], scene)
         axes["legend"].axis("off")
         axes["legend"].legend(*axes["map"].get_legend_handles_labels(), loc="upper left", frameon=False)

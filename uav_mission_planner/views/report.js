@@ -53,6 +53,10 @@ function drawMap() {
   const at = ([x, y]) => [MAP_PX / 2 + (x - view.east) * perMetre, MAP_PX / 2 - (y - view.north) * perMetre];
   const outline = (rings) => rings.map((ring) => line(ring.map(at)) + "Z").join("");
   svg.replaceChildren();
+  if (data.relief) {
+    const [west, south, east, north] = data.relief.bounds, [x, y] = at([west, north]);
+    add(svg, "image", { href: data.relief.image, x, y, width: (east - west) * perMetre, height: (north - south) * perMetre });
+  }
   for (const zone of data.zones) add(add(svg, "path", { class: "zone", d: outline(zone.rings) }), "title", {}, zone.name);
   add(svg, "path", { class: "fence", d: outline(data.fence) });
   for (const uav of plan.uavs) {
@@ -129,21 +133,42 @@ function drawUav(uav) {
   const [speed, distance, time, energy] = uav.figures;
   add(card, "h3", {}, `${uav.name} (${uav.airframe})`);
   if (!uav.sorties.length) return add(card, "p", {}, "Stays at home.");
-  add(card, "p", {}, `From the pad at (${uav.pad.map(Math.round).join(", ")}), ${uav.heightM} m high at ` +
+  const height = data.relief ? `${data.band.join(" to ")} m above the ground, at up to` : `${uav.heightM} m high at`;
+  add(card, "p", {}, `From the pad at (${uav.pad.map(Math.round).join(", ")}), ${height} ` +
     `${speed.toFixed(1)} m/s: ${kilo(distance)} km, ${kilo(energy)} kJ, last landing at ${clock(time)}.`);
   drawTimeline(card, uav);
   const list = add(card, "ol");
-  for (const { times, chargeLeft, sensors } of uav.sorties) {
+  for (const { times, chargeLeft, sensors, profile } of uav.sorties) {
     const left = chargeLeft === null ? "" : `, lands with ${Math.round(100 * chargeLeft)} %`;
     const more = sensors.length > MOST_IDS_LISTED ? ` and ${sensors.length - MOST_IDS_LISTED} more` : "";
-    add(list, "li", {}, `${times.map(clock).join(" to ")}${left}: ${sensors.slice(0, MOST_IDS_LISTED).join(", ")}${more}`);
+    const item = add(list, "li", {}, `${times.map(clock).join(" to ")}${left}: ${sensors.slice(0, MOST_IDS_LISTED).join(", ")}${more}`);
+    if (profile) drawProfile(item, profile, uav.colour);
   }
+}
+
+function addChart(parent, height) {
+  const svg = parent.appendChild(document.createElementNS(byId("map").namespaceURI, "svg"));
+  svg.setAttribute("viewBox", `0 0 1200 ${height}`);
+  return svg;
+}
+
+// The ground's heights are evenly spaced along the sortie.
+function drawProfile(item, { flown, ground, stops }, colour) {
+  const svg = addChart(item, 190), lengthM = flown.at(-1)[0] || 1, [floor, roof] = data.band;
+  const low = Math.min(...ground) - 10, high = Math.max(...ground) + roof;
+  svg.setAttribute("aria-label", "Height above the base along the sortie, with the ground and the band");
+  const [x, y] = axes(svg, [60, 8, 1180, 170], [0, lengthM], [low, high], ticks(0, lengthM, 10), (m) => `${m / 1000} km`, (m) => `${m} m`);
+  const above = (metres) => ground.map((z, n) => [x(lengthM * n / (ground.length - 1)), y(z + metres)]);
+  add(svg, "path", { class: "band", d: line([...above(floor), ...above(roof).reverse()]) + "Z" });
+  add(svg, "path", { class: "soil", d: line([...above(0), [x(lengthM), y(low)], [x(0), y(low)]]) + "Z" });
+  const points = flown.map(([along, z]) => [x(along), y(z)]);
+  add(svg, "path", { class: "curve profile", d: line(points), stroke: colour });
+  for (const [cx, cy] of stops.slice(0, MOST_IDS_LISTED).map((row) => points[row])) add(svg, "circle", { cx, cy, r: 3, fill: "#444" });
 }
 
 // With a battery the curve is its charge; without one, the energy used.
 function drawTimeline(card, uav) {
-  const svg = card.appendChild(document.createElementNS(byId("map").namespaceURI, "svg"));
-  svg.setAttribute("viewBox", "0 0 1200 130");
+  const svg = addChart(card, 130);
   const level = (spent) => uav.capacityJ ? 100 * (1 - spent / uav.capacityJ) : spent / 1000;
   const top = uav.capacityJ ? 100 : plan.energyJ / 1000 || 1, endS = plan.timeS || 1;
   const marks = endS > 480 ? ticks(0, endS / 60, 10).map((minutes) => 60 * minutes) : ticks(0, endS, 10, [1, 2, 3, 6, 10]);
@@ -204,6 +229,7 @@ byId("map").addEventListener("wheel", (event) => moveMap(event, event.deltaY > 0
 byId("map").onpointermove = (event) => { if (event.buttons) moveMap(event, 1, event.movementX, event.movementY); };
 byId("map").ondblclick = () => { view = wholeView(); drawMap(); };
 byId("conditions").textContent = data.conditions;
+byId("relief-key").hidden = !data.relief;
 byId("note").textContent = data.note;
 byId("unserved").hidden = !unserved.size;
 for (const [id, reason] of data.unserved) add(byId("unserved").querySelector("ul"), "li", {}, `${id}: ${reason}`);

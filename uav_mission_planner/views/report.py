@@ -1,8 +1,11 @@
 """The report: one HTML page with its data and its script inside."""
 
+import base64
 import html
+import io
 import json
 import math
+from collections.abc import Sequence
 from importlib.resources import files
 from pathlib import Path
 from string import Template
@@ -11,19 +14,23 @@ from typing import Any
 import numpy as np
 import shapely
 from matplotlib.colors import to_hex
+from matplotlib.image import imsave
 
 from uav_mission_planner.airspace.shapes import area_of
 from uav_mission_planner.formats.parsing.files import write_atomically
 from uav_mission_planner.model.choice import point_for
-from uav_mission_planner.model.plan import Plan
+from uav_mission_planner.model.plan import Plan, Waypoint
 from uav_mission_planner.model.scenario import Scenario
+from uav_mission_planner.model.terrain import Terrain
 from uav_mission_planner.model.zone import Zone
 from uav_mission_planner.search.front import Front
+from uav_mission_planner.views.ground import Profile, relief_colours
 from uav_mission_planner.views.scene import Scene, field_square, sensor_sizes, uav_colour
 from uav_mission_planner.views.timeline import phases
 
 # Each step of the slider stores a whole plan, so a larger field has fewer: up to so many sensors, so many.
 SLIDER_STEPS = ((200, 100), (2000, 20), (math.inf, 4))
+GROUND_SAMPLES = 300  # along a sortie
 
 
 def save_report(front: Front, chosen: Plan, title: str, path: Path) -> None:
@@ -62,6 +69,8 @@ def _data(front: Front, chosen: Plan) -> dict[str, Any]:
         ],
         "zones": [{"name": zone.name, "rings": _rings(zone)} for zone in scenario.no_fly],
         "fence": _rings(scenario.geofence, is_fence=True) if scenario.geofence else [],
+        "relief": scenario.terrain and _relief(scenario.terrain),
+        "band": [scenario.altitude_m, scenario.ceiling_m],
         "conditions": _conditions(scene),
         "reserve": scenario.battery_reserve,
         "unserved": [[each.id, each.reason] for each in chosen.unserved],
@@ -77,6 +86,25 @@ def _data(front: Front, chosen: Plan) -> dict[str, Any]:
 def _rings(zone: Zone, is_fence: bool = False) -> list[list[list[float]]]:
     parts = shapely.get_parts(area_of(zone, is_fence).buffer(1e-3, join_style="mitre"))
     return [np.round(ring.coords, 2).tolist() for part in parts for ring in (part.exterior, *part.interiors)]
+
+
+def _relief(terrain: Terrain) -> dict[str, Any]:
+    image = io.BytesIO()
+    colours = relief_colours(terrain.heights_m, terrain.cell_m)
+    imsave(image, colours, origin="lower", format="png", metadata={"Software": "uav_mission_planner"})
+    return {
+        "image": f"data:image/png;base64,{base64.b64encode(image.getvalue()).decode()}",
+        "bounds": np.add(terrain.bounds_m, terrain.cell_m / 2 * np.array([-1, -1, 1, 1])).tolist(),
+    }
+
+
+def _profile(waypoints: Sequence[Waypoint], terrain: Terrain) -> dict[str, Any]:
+    profile = Profile.of(np.array([(w.x, w.y, w.z) for w in waypoints]), terrain, GROUND_SAMPLES)
+    return {
+        "flown": profile.flown_m.round(1).tolist(),
+        "ground": profile.ground_m[:, 1].round().astype(int).tolist(),
+        "stops": [row for row, waypoint in enumerate(waypoints, 1) if waypoint.sensors],
+    }
 
 
 def _conditions(scene: Scene) -> str:
@@ -105,6 +133,7 @@ def _plan(scenario: Scenario, plan: Plan) -> dict[str, Any]:
                     "times": [sortie.start_s, sortie.end_s],
                     "chargeLeft": sortie.charge_left,
                     "path": [[round(w.x, 2), round(w.y, 2)] for w in waypoints[:-1]],
+                    "profile": scenario.terrain and _profile(waypoints, scenario.terrain),
                     "sensors": [sensor for waypoint in waypoints for sensor in waypoint.sensors],
                 }
                 for sortie, waypoints in zip(flown.sorties, flown.waypoints_by_sortie(), strict=True)

@@ -5,9 +5,11 @@ from collections.abc import Sequence, Set
 from dataclasses import dataclass, replace
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from uav_mission_planner.airspace.shapes import area_of
 from uav_mission_planner.model.arrays import Floats
+from uav_mission_planner.model.band import LEVEL, band_of
 from uav_mission_planner.model.plan import Objectives, Plan, UavPlan
 from uav_mission_planner.model.scenario import Scenario
 
@@ -29,11 +31,11 @@ class DrawnRoute:
     colour: Colour
     figures: str  # speed, time and energy
     path_m: Floats  # rows of x, y, z; none for a UAV that stays at home
+    landings: Sequence[int] = ()  # its rows that end a sortie
 
     def sorties(self) -> list[tuple[Floats, Colour]]:
         """Each sortie's path and colour: the later ones are paler."""
-        landings = np.flatnonzero(self.path_m[:-1, 2] == 0) + 1
-        paths_m = np.split(self.path_m, landings) if len(self.path_m) else []
+        paths_m = np.split(self.path_m, [row + 1 for row in self.landings[:-1]]) if len(self.path_m) else []
         paleness = np.linspace(0, 0.55 if len(paths_m) > 1 else 0, len(paths_m)).tolist()
         red, green, blue = self.colour
         return [
@@ -71,6 +73,7 @@ class Scene:
                 uav_colour(number),
                 _uav_figures(uav),
                 np.array([(point.x, point.y, point.z) for point in uav.waypoints]).reshape(-1, 3),
+                [row for row, point in enumerate(uav.waypoints) if point.kind == "land"],
             )
             for number, uav in enumerate(plan.uavs)
         ]
@@ -82,6 +85,14 @@ class Scene:
     @property
     def wind_label(self) -> str:
         return f"wind {self.scenario.wind.speed_mps:g} m/s from {self.scenario.wind.from_deg:g} deg"
+
+    def on_the_ground(self, places_m: ArrayLike, height_m: float = 0.0) -> Floats:
+        """Rows of x and y, with a z that far above the ground."""
+        band, rows_m = band_of(self.scenario), np.reshape(places_m, (-1, 2)).astype(float)
+        grounds_m = (
+            [0.0] * len(rows_m) if band is LEVEL else [band.ground_m(x, y) for x, y in rows_m.tolist()]
+        )
+        return np.column_stack([rows_m, np.add(grounds_m, height_m)])
 
     def unserved_m(self) -> Floats:
         return np.array([(s.x, s.y) for s in self.scenario.sensors if s.id in self.unserved]).reshape(-1, 2)

@@ -17,14 +17,27 @@ def plan_summary(plan: Plan) -> str:
 
 def plan_table(plan: Plan) -> str:
     uavs = [["UAV", "Sensors", "Speed (m/s)", "Distance (m)", "Time (s)", "Energy (J)", "Order"]]
-    sorties = [["UAV", "Sortie", "Height (m)", "Start (s)", "End (s)", "Energy (J)", "Charge left"]]
+    sorties = [
+        [
+            "UAV",
+            "Sortie",
+            "Highest (m)" if plan.has_terrain else "Height (m)",
+            "Start (s)",
+            "End (s)",
+            "Energy (J)",
+            "Charge left",
+        ]
+    ]
     for uav in plan.uavs:
         figures = (
             f"{len(uav.sensors)} {uav.speed_mps:.1f} {uav.distance_m:.0f} {uav.time_s:.1f} {uav.energy_j:.0f}"
         )
         uavs.append([uav.name, *figures.split(), _shortened(uav.sensors) or "stays at home"])
-        for number, sortie in enumerate(uav.sorties, 1):
-            figures = f"{uav.waypoints[0].z:g} {sortie.start_s:.1f} {sortie.end_s:.1f} {sortie.energy_j:.0f}"
+        for number, (sortie, points) in enumerate(
+            zip(uav.sorties, uav.waypoints_by_sortie(), strict=True), 1
+        ):
+            top_m = round(max(point.z for point in points)) if plan.has_terrain else uav.waypoints[0].z
+            figures = f"{top_m:g} {sortie.start_s:.1f} {sortie.end_s:.1f} {sortie.energy_j:.0f}"
             left = "no limit" if sortie.charge_left is None else f"{100 * sortie.charge_left:.0f} %"
             sorties.append([uav.name, str(number), *figures.split(), left])
     has_news = any(

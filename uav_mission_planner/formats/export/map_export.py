@@ -37,7 +37,10 @@ def _features(plan: Plan, origin: Origin) -> Iterator[Feature]:
         sorties = zip(uav.sorties, uav.waypoints_by_sortie(), strict=True)
         for number, (sortie, waypoints) in enumerate(sorties, 1):
             whose = {"uav": uav.name, "sortie": number, "height_m": max(each.z for each in waypoints)}
-            path = [(waypoints[0].x, waypoints[0].y, 0.0), *((w.x, w.y, w.z) for w in waypoints)]
+            path = [
+                (waypoints[0].x, waypoints[0].y, waypoints[0].ground_m or 0.0),
+                *((w.x, w.y, w.z) for w in waypoints),
+            ]
             figures = {"kind": "sortie", **whose, "speed_mps": uav.speed_mps, **vars(sortie)}
             lines = [[line] for line in cut_line(degrees(path))]
             yield Feature(f"{uav.name}, sortie {number}", "LineString", lines, figures)
@@ -60,13 +63,18 @@ def _above_sea(points: Floats, origin: Origin) -> Floats:
     return points + np.array([0, 0, origin.alt_m])[: points.shape[1]]
 
 
+def _has_alt(plan: Plan) -> bool:
+    """Terrain gives it, also for a base at sea level."""
+    return plan.has_terrain or bool(plan.origin and plan.origin.alt_m)
+
+
 def geojson_files(plan: Plan) -> dict[str, str]:
     """It has no heights above the ground, so without the base's altitude it gets none."""
     origin, features = origin_of(plan, "geojson"), []
     for name, shape, parts, properties in _features(plan, origin):
         members = []
         for part in parts:
-            rings = [(_above_sea(ring, origin) if origin.alt_m else ring[:, :2]).tolist() for ring in part]
+            rings = [(_above_sea(ring, origin) if _has_alt(plan) else ring[:, :2]).tolist() for ring in part]
             members.append({"Point": rings[0][0], "LineString": rings[0]}.get(shape, rings))
         kind, coordinates = (shape, members[0]) if len(members) == 1 else (f"Multi{shape}", members)
         geometry = {"type": kind, "coordinates": coordinates}
@@ -90,7 +98,7 @@ def kml_files(plan: Plan) -> dict[str, str]:
         for rings in parts:
             geometry = _child(parent, shape)
             if shape != "Polygon":
-                _child(geometry, "altitudeMode", "absolute" if origin.alt_m else "relativeToGround")
+                _child(geometry, "altitudeMode", "absolute" if _has_alt(plan) else "relativeToGround")
             for number, ring in enumerate(rings):
                 boundary = f"{'inner' if number else 'outer'}BoundaryIs/LinearRing/" * (shape == "Polygon")
                 points = (",".join(map(str, point)) for point in _above_sea(ring, origin).tolist())

@@ -13,13 +13,17 @@ def csv_files(plan: Plan) -> dict[str, str]:
     table = csv.writer(text)
     table.writerow(
         ["uav", "sortie", "kind", "x", "y", "z", "lat", "lon", "speed_mps", "arrival_s", "hold_s", "sensors"]
+        + ["ground_m"] * plan.has_terrain
     )
     for uav in plan.uavs:
         for number, waypoints in enumerate(uav.waypoints_by_sortie(), 1):
             for w in waypoints:
                 degrees = to_degrees(plan.origin, w.x, w.y) if plan.origin else ("", "")
                 figures = [w.x, w.y, w.z, *degrees, w.speed_mps, w.arrival_s, w.hold_s]
-                table.writerow([_as_text(uav.name), number, w.kind, *figures, _as_text(" ".join(w.sensors))])
+                ground = [] if w.ground_m is None else [w.ground_m]
+                table.writerow(
+                    [_as_text(uav.name), number, w.kind, *figures, _as_text(" ".join(w.sensors)), *ground]
+                )
     return {"plan.csv": text.getvalue()}
 
 

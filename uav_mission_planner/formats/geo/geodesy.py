@@ -46,6 +46,11 @@ def to_degrees(origin: Origin, x: float, y: float) -> tuple[float, float]:
     return round(lat, 9), round(lon, 9)
 
 
+def to_degrees_of(origin: Origin, places_m: Floats) -> Floats:
+    """Rows of x and y to rows of longitude and latitude."""
+    return np.column_stack(_plane(origin)(places_m[:, 0].tolist(), places_m[:, 1].tolist(), inverse=True))
+
+
 def radii_of_curvature_m(lat: float) -> tuple[float, float]:
     """Of the WGS 84 ellipsoid, northwards and eastwards."""
     from pyproj import Geod

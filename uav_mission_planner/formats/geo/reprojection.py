@@ -36,6 +36,13 @@ class System:
         if not (self.is_geographic or self._crs.is_projected):
             raise InputError(f"{self.name} is neither a projected nor a geographic system")
         self.unit_m: float = self._crs.axis_info[0].unit_conversion_factor
+        ups = (axis.unit_conversion_factor for axis in self._crs.axis_info if axis.direction == "up")
+        self.height_unit_m: float | None = next(ups, None)
+
+    def from_degrees(self, lons: ArrayLike, lats: ArrayLike) -> tuple[Floats, Floats]:
+        given = np.asarray(lons).tolist(), np.asarray(lats).tolist()
+        east, north = map(np.atleast_1d, self._transformer.transform(*given, direction="INVERSE"))
+        return east, north
 
     def degrees(self, east: ArrayLike, north: ArrayLike) -> tuple[Floats, Floats, Flags]:
         """Longitudes and latitudes, and which of them are where the system is used."""

@@ -21,6 +21,7 @@ from uav_mission_planner.model.errors import InputError
 from uav_mission_planner.model.scenario import MAX_SENSORS
 
 MOST_PROPERTIES = 64
+THIRD_COORDINATE = "elevation of the point"
 _KML_SHAPES = ("LineString", "LinearRing", "Polygon", "Track", "Model")
 
 _log = logging.getLogger(__name__)
@@ -67,12 +68,16 @@ def _parts(feature: str, places: Sequence[Sequence[Any]], properties: Mapping[st
     """Several points cannot share their feature's id."""
     if len(places) <= 1:
         place = places[0] if places else (None, None)
-        yield feature, place[0], place[1], properties
+        yield feature, place[0], place[1], {**properties, **_height(place)}
         return
     ids = {column.heading for column in guess_columns(list(properties)).get("id", ())}
     shared = {key: "" if key in ids else value for key, value in properties.items()}
     for part, place in enumerate(places, 1):
-        yield f"{feature}, point {part}", place[0], place[1], shared
+        yield f"{feature}, point {part}", place[0], place[1], {**shared, **_height(place)}
+
+
+def _height(place: Sequence[Any]) -> dict[str, Any]:
+    return {THIRD_COORDINATE: place[2]} if len(place) > 2 and place[2] else {}
 
 
 def geojson_points(content: Any) -> Points:
@@ -191,5 +196,5 @@ def _gpx(root: Element, others: Counter[str]) -> Iterator[Point]:
             f"waypoint {number}",
             point.get("lon"),
             point.get("lat"),
-            {"name": point.findtext("{*}name"), **own},
+            {"name": point.findtext("{*}name"), **own, **_height((0, 0, point.findtext("{*}ele")))},
         )

@@ -11,3 +11,4 @@ class SensorEntry(NamedTuple):
     demand_mbit: float | None
     place: str = ""  # in its file
     as_written_m: tuple[float, float] | None = None  # x and y, if it was projected by its file's word alone
+    elevation_m: float | None = None

@@ -8,6 +8,7 @@ from uav_mission_planner.formats.parsing.grid import NO_VALUE, Cell, Grid, Row, 
 from uav_mission_planner.formats.parsing.limits import MAX_ROWS, check_limit
 from uav_mission_planner.formats.sensors.angle_columns import part_columns
 from uav_mission_planner.formats.sensors.column_choice import choose_columns
+from uav_mission_planner.formats.sensors.elevation_column import elevation_column
 from uav_mission_planner.formats.sensors.headings import Column
 from uav_mission_planner.formats.sensors.id_columns import as_id, can_be_ids, id_candidates
 from uav_mission_planner.formats.sensors.joined_positions import split_position
@@ -44,6 +45,7 @@ class SensorRows:
             degrees = {"lat": self.north, "lon": self.east}
             self.columns |= part_columns(self.header, sample, degrees, self._taken())
         self.system_columns = {} if is_geometry else system_columns(self.header, sample, self._taken())
+        self.elevation = elevation_column(self.header, self._taken())
         self._candidates = [] if "id" in options.columns else id_candidates(self.header, self._taken())
         self.picked = list(islice(self._pick(chain(first, rows), grid.separator), MAX_SENSORS + 1))
         check_limit(len(self.picked), MAX_SENSORS, "sensors")
@@ -63,6 +65,7 @@ class SensorRows:
         columns = self.columns | self.system_columns | {"east": self.east, "north": self.north}
         indices = {role: column.index for role, column in columns.items() if role not in self.roles}
         indices |= {f"id {column.index}": column.index for column in self._candidates}
+        indices |= {"elevation": self.elevation.index} if self.elevation else {}
         naming = next(iter(self._candidates), None) if "id" not in indices else self.columns["id"]
         sums: list[tuple[str, dict[str, Cell], str]] = []  # as long as no sensor has followed them
         has_sensor = False

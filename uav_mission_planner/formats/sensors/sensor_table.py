@@ -7,6 +7,7 @@ from collections.abc import Iterator, Mapping
 from uav_mission_planner.formats.parsing.grid import Cell, Grid, is_blank
 from uav_mission_planner.formats.parsing.typed_numbers import decimal_mark, read_number, split_unit
 from uav_mission_planner.formats.sensors.angle_columns import degrees_of, heading_side, written_angle
+from uav_mission_planner.formats.sensors.elevation_column import elevation_m
 from uav_mission_planner.formats.sensors.headings import Column
 from uav_mission_planner.formats.sensors.hemispheres import meaning_of_o
 from uav_mission_planner.formats.sensors.read_options import DECIMAL_MARKS, ReadingOptions
@@ -40,8 +41,11 @@ class SensorTable:
         for (place, cells), (east, north) in zip(rows.picked, places, strict=True):
             with located(f"{place}: sensor '{cells['id']}'"):
                 demand_mbit = self._demand_mbit(place, cells)
+            height_m = elevation_m(cells["elevation"], rows.elevation, self._mark) if rows.elevation else None
             self.entries.append(
-                SensorEntry(str(cells["id"]), east, north, self.has_angles, demand_mbit, place)
+                SensorEntry(
+                    str(cells["id"]), east, north, self.has_angles, demand_mbit, place, None, height_m
+                )
             )
         if rows.warnings > MOST_WARNINGS:
             _log.warning("%s: and %d more such rows", name, rows.warnings - MOST_WARNINGS)

@@ -15,7 +15,7 @@ from uav_mission_planner.formats.zones.on_the_plane import zones_of
 from uav_mission_planner.formats.zones.surroundings import Surroundings
 from uav_mission_planner.formats.zones.zone_files import ZoneFile, read_shapes
 from uav_mission_planner.model.errors import InputError, located
-from uav_mission_planner.model.scenario import Scenario
+from uav_mission_planner.model.scenario import NARROWEST_BAND_M, Scenario
 from uav_mission_planner.model.zone import Zone
 
 MOST_NAMED, MOST_NAMED_NEARBY = 10, 200  # for each reason
@@ -101,16 +101,17 @@ class _Account:
         ceiling_m = self.around.height_m(floor) - scenario.zone_margin_m
         if not floor.height_m or ceiling_m >= scenario.ceiling_m or not self._is_near(outline):
             return scenario.ceiling_m
+        least_m = scenario.altitude_m + (NARROWEST_BAND_M if scenario.terrain else 0.0)
         is_over = any(map(self.around.is_over_the_field, zones))
         starts = f"{self._path}: zone '{outline.name}' starts {floor.height_m:.0f} m"
         starts += " above sea level" if floor.is_above_sea else " up"
         if floor.is_above_sea and not self.around.origin.alt_m:
             _log.warning("%s, and bars every height until the base's is given: --base-alt, or alt_m", starts)
-        elif is_over and ceiling_m >= scenario.altitude_m:
+        elif is_over and ceiling_m >= least_m:
             _log.warning("%s, so the ceiling is lowered to %.0f m", starts, ceiling_m)
             return ceiling_m
         elif ceiling_m >= 1:
-            keys = "ceiling_m" if ceiling_m >= scenario.altitude_m else "altitude_m and ceiling_m"
+            keys = "ceiling_m" if ceiling_m >= least_m else "altitude_m and ceiling_m"
             _log.warning("%s, and bars every height; %s of %d would fly under it", starts, keys, ceiling_m)
         return scenario.ceiling_m
 

@@ -26,6 +26,7 @@ class Surroundings:
                 "a position in lat and lon needs the scenario's origin, as the sensors are in metres"
             )
         self.scenario, self.origin = scenario, scenario.origin
+        self._summit_m = scenario.terrain.summit_m if scenario.terrain else 0.0
         field = field_box(scenario, ())
         # Without sensors, a field may come later, and anywhere.
         self._near_m = 2 * reach_m(field) if scenario.sensors else MAX_DISTANCE_M
@@ -52,7 +53,7 @@ class Surroundings:
         return bool(clearances_m(zone, np.array([points]))[0] <= scenario.zone_margin_m)
 
     def height_m(self, floor: Floor) -> float:
-        """Above the base. Without its altitude, a floor above sea level counts as the ground."""
+        """Above the highest ground. Without the base's altitude, a floor above sea level is the ground."""
         if not floor.is_above_sea:
             return floor.height_m
-        return max(0.0, floor.height_m - self.origin.alt_m) if self.origin.alt_m else 0.0
+        return max(0.0, floor.height_m - self.origin.alt_m - self._summit_m) if self.origin.alt_m else 0.0

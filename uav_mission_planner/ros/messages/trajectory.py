@@ -31,6 +31,7 @@ class _Sample(NamedTuple):
     speed_mps: float
     yaw_rad: float
     waypoint: Waypoint | None = None  # that is reached here
+    slope: float = 0.0  # of the leg that it is on
 
 
 def trajectory_message(
@@ -51,13 +52,14 @@ def _samples(uav: UavPlan, model: FlightModel) -> Iterator[_Sample]:
         if last.kind == "takeoff" and sortie.start_s > 0:
             # The wait on the ground, for a swap or a staggered start, is a hold like any other.
             for time_s in (0.0, sortie.start_s)[bool(number) :]:
-                yield _Sample(time_s, (last.x, last.y, 0.0), 0.0, yaw_rad)
+                yield _Sample(time_s, (last.x, last.y, last.ground_m or 0.0), 0.0, yaw_rad)
         is_moving = number == 0 and model.halt.time_s > 0
         for index, (waypoint, phases) in enumerate(
             zip(waypoints, _phases(waypoints, model, is_moving), strict=True)
         ):
             start_m, end_m = (last.x, last.y, last.z), (waypoint.x, waypoint.y, waypoint.z)
             speed_mps, time_s = phases[-1].to_mps if phases else 0.0, last.arrival_s + last.hold_s
+            slope = (waypoint.z - last.z) / math.dist(start_m[:2], end_m[:2]) if phases else 0.0
             if phases:
                 yaw_rad = math.atan2(waypoint.y - last.y, waypoint.x - last.x)
             elif is_moving and index == 0:
@@ -65,8 +67,10 @@ def _samples(uav: UavPlan, model: FlightModel) -> Iterator[_Sample]:
                 speed_mps, yaw_rad = math.hypot(east_mps, north_mps), math.atan2(north_mps, east_mps)
             for phase in phases[:-1]:
                 time_s += phase.time_s
-                yield _Sample(time_s, between(start_m, end_m, phase.reached), phase.to_mps, yaw_rad)
-            yield _Sample(waypoint.arrival_s, end_m, speed_mps, yaw_rad, waypoint)
+                yield _Sample(
+                    time_s, between(start_m, end_m, phase.reached), phase.to_mps, yaw_rad, None, slope
+                )
+            yield _Sample(waypoint.arrival_s, end_m, speed_mps, yaw_rad, waypoint, slope)
             if waypoint.hold_s > 0:
                 yield _Sample(waypoint.arrival_s + waypoint.hold_s, end_m, 0.0, yaw_rad)
             last = waypoint
@@ -78,7 +82,7 @@ def _phases(waypoints: Sequence[Waypoint], model: FlightModel, is_moving: bool) 
     level = waypoints[is_braking:]
     is_stop = np.array([True, *(each.kind != "via" for each in level[1:])])
     is_stop[-2:] = True
-    path_m = np.array([(each.x, each.y) for each in level], dtype=float)
+    path_m = np.array([(each.x, each.y, each.z) for each in level], dtype=float)
     onward = model.flying_on(path_m, is_stop) if is_moving and not is_braking else None
     speeds_mps = np.array([each.speed_mps for each in level[1:]], dtype=float)
     legs = leg_phases(model, path_m, is_stop, speeds_mps, onward.entry_mps if onward else 0.0)
@@ -101,6 +105,7 @@ def _with_ramps(cruise: Phase, stops: bool) -> list[Phase]:
 def _point(sample: _Sample) -> MultiDOFJointTrajectoryPoint:
     time, (x, y, z), speed_mps, yaw_rad = time_message(sample.time_s), *sample[1:4]
     velocity = Vector3(x=speed_mps * math.cos(yaw_rad) + 0.0, y=speed_mps * math.sin(yaw_rad) + 0.0)
+    velocity.z = speed_mps * sample.slope + 0.0
     return MultiDOFJointTrajectoryPoint(
         transforms=[
             Transform(translation=Vector3(x=float(x), y=float(y), z=float(z)), rotation=heading_of(yaw_rad))
@@ -120,18 +125,21 @@ def read_trajectory(trajectory: MultiDOFJointTrajectory, uav: UavBriefing) -> So
     points, sensors = trajectory.points, defaultdict(list)
     for sensor, number in zip(uav.sensors, uav.sensor_points, strict=False):
         sensors[number].append(sensor)
-    if len(uav.waypoint_points) != len(uav.speeds_mps) or max(uav.waypoint_points, default=-1) >= len(points):
+    grounds_m = uav.grounds_m or (None,) * len(uav.speeds_mps)
+    is_briefed = len(uav.waypoint_points) == len(uav.speeds_mps) == len(grounds_m)
+    if not is_briefed or max(uav.waypoint_points, default=-1) >= len(points):
         raise InputError("its points are not those of the plan's briefing")
     moments = [_moment(number, point) for number, point in enumerate(points)]
     reached, sorties = set(uav.waypoint_points), list[tuple[float, list[Waypoint]]]()
     is_on_ground = not uav.starts_aloft
-    for number, speed_mps in zip(uav.waypoint_points, uav.speeds_mps, strict=True):
+    for number, speed_mps, ground_m in zip(uav.waypoint_points, uav.speeds_mps, grounds_m, strict=True):
         time_s, (x, y, z) = moments[number]
+        is_down = z == (ground_m or 0.0)
         if is_on_ground or not sorties:
             sorties.append((moments[number - 1][0] if number else 0.0, []))
-        kind: WaypointKind = "collect" if number in sensors else "land" if z == 0 else "via"
+        kind: WaypointKind = "collect" if number in sensors else "land" if is_down else "via"
         until_s, next_m = moments[min(number + 1, len(moments) - 1)]
-        is_held = z > 0 and next_m == (x, y, z) and number + 1 not in reached
+        is_held = not is_down and next_m == (x, y, z) and number + 1 not in reached
         sorties[-1][1].append(
             Waypoint(
                 kind="takeoff" if is_on_ground else kind,
@@ -142,9 +150,10 @@ def read_trajectory(trajectory: MultiDOFJointTrajectory, uav: UavBriefing) -> So
                 arrival_s=time_s,
                 hold_s=until_s - time_s if is_held else 0.0,
                 sensors=tuple(sensors.get(number, ())),
+                ground_m=ground_m,
             )
         )
-        is_on_ground = z == 0
+        is_on_ground = is_down
     if sorties and not is_on_ground:
         raise InputError("it does not end on the ground")
     return sorties

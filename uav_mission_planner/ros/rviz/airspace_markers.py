@@ -9,29 +9,37 @@ from uav_mission_planner.ros.rviz.marker_sheet import GREY, INK, MarkerSheet
 from uav_mission_planner.ros.rviz.view_layout import NORTH, TEXT_HEIGHT, ViewLayout
 from uav_mission_planner.views.scene import FENCE, WARNING, ZONE, Scene
 
+TILES = 30  # along a side of the field, in which shapes follow the terrain
+
 
 def draw_airspace(sheet: MarkerSheet, layout: ViewLayout, scene: Scene) -> None:
     scenario, span_m = scene.scenario, layout.span_m
+    lift_m = 0.002 * span_m if scenario.terrain else 0.0
     # Cut to the field's square, so that a large zone does not lie under the labels and the chart.
     square = shapely.box(*layout.at(-NORTH, -NORTH)[:2], *layout.at(NORTH, NORTH)[:2])
     if scenario.no_fly:
         zones = shapely.union_all([area_of(zone).buffer(1e-3) for zone in scenario.no_fly]).intersection(
             square
         )
-        sheet.triangles("zones", _at_height(_triangles(zones), -0.01 * span_m), ZONE)
+        if scenario.terrain is None:
+            sheet.triangles("zones", _at_height(_triangles(zones), -0.01 * span_m), ZONE)
+        else:
+            sheet.triangles("zones", scene.on_the_ground(_triangles(_tiled(zones, square)), lift_m), ZONE)
     if scenario.geofence is not None:
         outline = area_of(scenario.geofence, is_fence=True).boundary.intersection(square)
-        for line in shapely.get_parts(outline):
-            sheet.line("geofence", _at_height(shapely.get_coordinates(line), 0.0), 0.003 * span_m, FENCE)
+        for line in shapely.get_parts(outline.segmentize(span_m / TILES) if scenario.terrain else outline):
+            sheet.line(
+                "geofence", scene.on_the_ground(shapely.get_coordinates(line), lift_m), 0.003 * span_m, FENCE
+            )
         if not outline.is_empty:  # a key, as no more than a scrap of a wide fence may show
             key_m = [layout.at(east, 0.02 - NORTH) for east in (-0.04, 0.01)]
             sheet.line("geofence", key_m, 0.003 * span_m, FENCE)
             sheet.text("geofence", layout.at(0.07, 0.02 - NORTH), "fence", TEXT_HEIGHT * span_m, FENCE)
     if links_m := scene.links_m():
-        starts_m, ends_m = (_at_height(np.array(links_m)[:, end], 0.0) for end in (0, 1))
+        starts_m, ends_m = (scene.on_the_ground(np.array(links_m)[:, end]) for end in (0, 1))
         sheet.strokes("links", starts_m, ends_m, 0.002 * span_m, GREY)
     if scene.unserved:
-        places_m = _at_height(scene.unserved_m(), scenario.altitude_m)
+        places_m = scene.on_the_ground(scene.unserved_m(), scenario.altitude_m)
         for arm_m in 0.02 * span_m * np.array([(1, 1, 0), (1, -1, 0)]):
             sheet.strokes("unserved", places_m - arm_m, places_m + arm_m, 0.006 * span_m, WARNING)
         label = f"x: {len(scene.unserved)} unserved"
@@ -46,6 +54,14 @@ def draw_airspace(sheet: MarkerSheet, layout: ViewLayout, scene: Scene) -> None:
 
 def _at_height(points_m: Floats, z_m: float) -> Floats:
     return np.pad(points_m.reshape(-1, 2), ((0, 0), (0, 1)), constant_values=z_m)
+
+
+def _tiled(area: shapely.Geometry, square: shapely.Geometry) -> shapely.Geometry:
+    west_m, south_m, east_m, north_m = square.bounds
+    xs_m, ys_m = np.meshgrid(np.linspace(west_m, east_m, TILES + 1), np.linspace(south_m, north_m, TILES + 1))
+    tiles = shapely.box(xs_m[:-1, :-1], ys_m[:-1, :-1], xs_m[1:, 1:], ys_m[1:, 1:]).ravel()
+    parts = shapely.get_parts(shapely.intersection(area, tiles))
+    return shapely.multipolygons(parts[shapely.area(parts) > 0])
 
 
 def _triangles(area: shapely.Geometry) -> Floats:

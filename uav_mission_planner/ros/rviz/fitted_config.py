@@ -1,6 +1,8 @@
 """The RViz configuration, with a camera that frames the field. RViz cannot fit a view itself."""
 
+import math
 import re
+from typing import Any
 
 import yaml
 
@@ -13,6 +15,7 @@ from uav_mission_planner.ros.rviz.view_layout import AXES_LENGTH, EAST, NORTH, W
 VIEW_WIDTH_PX, VIEW_HEIGHT_PX = 1010, 680
 UNSCALED_AXES_M = 0.2
 FOLLOWING_ZOOM = 2.0
+HALF_VIEW_SLOPE = math.tan(math.radians(45 / 2))  # of the orbiting camera
 
 
 def fitted_config(scenario: Scenario, frame_id: str, view_size_m: float | None, namespace: str = "") -> str:
@@ -27,10 +30,14 @@ def fitted_config(scenario: Scenario, frame_id: str, view_size_m: float | None, 
     pixels_per_span = min(VIEW_WIDTH_PX / (EAST - WEST), VIEW_HEIGHT_PX / (2 * NORTH))
     view = manager["Views"]["Current"]
     view.update(X=east_m, Y=north_m, Scale=pixels_per_span / layout.span_m)
+    close_up = view | {"X": 0, "Y": 0, "Scale": FOLLOWING_ZOOM * view["Scale"]}
+    if scenario.terrain is not None:
+        distance_m = VIEW_HEIGHT_PX / 2 / view["Scale"] / HALF_VIEW_SLOPE + scenario.terrain.summit_m
+        view = manager["Views"]["Current"] = _orbit(east_m, north_m, distance_m)
+        close_up = _orbit(0.0, 0.0, distance_m / (2 * FOLLOWING_ZOOM))
 
     prefix = f"{namespace}/".lstrip("/")  # as the followers name their frames
     names = [uav.name for uav in scenario.fleet]
-    close_up = view | {"X": 0, "Y": 0, "Scale": FOLLOWING_ZOOM * view["Scale"]}
     manager["Views"]["Saved"] = [
         view | {"Name": "Whole field"},
         *(close_up | {"Name": f"Follow {name}", "Target Frame": prefix + name} for name in names),
@@ -40,3 +47,17 @@ def fitted_config(scenario: Scenario, frame_id: str, view_size_m: float | None, 
     frames["Filter (whitelist)"] = rf"(^|/){re.escape(prefix)}({'|'.join(map(re.escape, names))}|uav\d+)$"
     frames["Marker Scale"] = AXES_LENGTH * layout.span_m / UNSCALED_AXES_M
     return yaml.safe_dump(config)
+
+
+def _orbit(east_m: float, north_m: float, distance_m: float) -> dict[str, Any]:
+    """It starts straight above and can be tilted. The top-down camera sees nothing higher than 500 m."""
+    return {
+        "Class": "rviz_default_plugins/Orbit",
+        "Name": "Current View",
+        "Target Frame": "<Fixed Frame>",
+        "Focal Point": {"X": east_m, "Y": north_m, "Z": 0},
+        "Distance": distance_m,
+        "Near Clip Distance": distance_m / 300,  # or labels and their plates share a depth
+        "Pitch": 1.5697,
+        "Yaw": 1.5 * math.pi,
+    }

@@ -14,7 +14,14 @@ from uav_mission_planner.ros.rviz.label_places import LabelPlaces
 from uav_mission_planner.ros.rviz.lettering import text_width
 from uav_mission_planner.ros.rviz.marker_sheet import INK, WHITE, MarkerSheet
 from uav_mission_planner.ros.rviz.notice import Notice
-from uav_mission_planner.ros.rviz.view_layout import AXES_LENGTH, NORTH, PANEL_MIDDLE, TEXT_HEIGHT, ViewLayout
+from uav_mission_planner.ros.rviz.view_layout import (
+    AXES_LENGTH,
+    FIELD_NORTH,
+    NORTH,
+    PANEL_MIDDLE,
+    TEXT_HEIGHT,
+    ViewLayout,
+)
 from uav_mission_planner.views.scene import WARNING, Colour, Scene, uav_colour
 
 ROTORS = np.array([(1, 1, 0), (1, -1, 0), (-1, -1, 0), (-1, 1, 0)])
@@ -22,7 +29,7 @@ ROTORS = np.array([(1, 1, 0), (1, -1, 0), (-1, -1, 0), (-1, 1, 0)])
 ARM = 0.012
 UAV_REACH = 1.7 * ARM
 LABEL_HEIGHT = 0.85 * TEXT_HEIGHT
-LABEL_BOUNDS = (NORTH, 0.52)  # the field's square, less the rows of text above and below it
+LABEL_BOUNDS = (NORTH, FIELD_NORTH)
 MOST_UAV_LABELS = 24  # more would hide the field
 HIGHEST_LABEL_M = 490.0  # just under RViz's top-down camera
 
@@ -85,7 +92,8 @@ def _draw_labels(sheet: MarkerSheet, layout: ViewLayout, scene: Scene, uavs: Seq
         places.keep_clear(place_m, (reach_m, reach_m))
     heights_m = [route.path_m[:, 2].max(initial=0.0) for route in scene.routes]
     highest_m = max([0.0, *heights_m, *(uav.place_m[2] for uav in uavs)])
-    top_m = min(highest_m + AXES_LENGTH * span_m + 2, HIGHEST_LABEL_M)
+    top_m = highest_m + AXES_LENGTH * span_m + 2
+    top_m = top_m if scene.scenario.terrain else min(top_m, HIGHEST_LABEL_M)
     labelled = sorted((uav for uav in uavs if uav.label), key=lambda uav: not uav.is_absent)
     for owner in (base_owner, *labelled[:MOST_UAV_LABELS]):
         half_m = height_m * np.array([text_width(owner.label) / 2 + 0.3, 0.62])
@@ -93,7 +101,10 @@ def _draw_labels(sheet: MarkerSheet, layout: ViewLayout, scene: Scene, uavs: Seq
         if centre_m is None:
             continue
         group, colour = owner.name, WARNING if owner.is_absent else owner.colour
-        ends_m = [(*owner.place_m[:2], top_m), (*centre_m, top_m)]
+        ends_m = [
+            owner.place_m if scene.scenario.terrain else (*owner.place_m[:2], top_m),
+            (*centre_m, top_m),
+        ]
         sheet.line(group, ends_m, 1.5 * edge_m, colour)
         sheet.plates(group, (*centre_m, top_m + 1), half_m, colour)
         sheet.plates(group, (*centre_m, top_m + 2), half_m - edge_m, WHITE)

@@ -11,6 +11,7 @@ from uav_mission_planner.mission.mission import Mission
 from uav_mission_planner.model.scenario import Scenario
 from uav_mission_planner.ros.plumbing.qos import LATCHED
 from uav_mission_planner.ros.rviz.fleet_markers import fleet_markers, sightings
+from uav_mission_planner.ros.rviz.ground_markers import ground_markers
 from uav_mission_planner.ros.rviz.notice import notice_of
 from uav_mission_planner.ros.rviz.scene_markers import scene_markers
 from uav_mission_planner.ros.rviz.view_layout import ViewLayout
@@ -24,6 +25,8 @@ class MarkerPublishers:
     def __init__(self, node: Node, scenario: Scenario) -> None:
         self._markers = node.create_publisher(MarkerArray, "~/markers", LATCHED)
         self._fleet_markers = node.create_publisher(MarkerArray, "~/fleet_markers", LATCHED)
+        self._terrain_markers = node.create_publisher(MarkerArray, "~/terrain_markers", LATCHED)
+        self._drawn_ground: object = None
         self._scene, self._header, self._layout = Scene(scenario), Header(), ViewLayout.of(scenario)
         self._drawn_fleet: object = None
         self._drawn_rules: Scenario | None = None
@@ -66,6 +69,12 @@ class MarkerPublishers:
             self._layout = self._layout.kept_for(scene.scenario)
             self._drawn_fleet = None  # its labels keep clear of the scene
         self._scene, self._header = scene, header
+        terrain, layout = scene.scenario.terrain, self._layout
+        if (
+            ground := terrain and (terrain, *layout.centre_m, layout.span_m, header.frame_id)
+        ) != self._drawn_ground:
+            self._drawn_ground = ground
+            self._terrain_markers.publish(ground_markers(terrain, layout, header))
         self._markers.publish(scene_markers(scene, self._layout, header))
         self._scene_due_s = max(_due_s(started_s), started_s + SCENE_PERIOD_S)
 

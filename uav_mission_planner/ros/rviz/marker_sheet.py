@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from geometry_msgs.msg import Point
 from numpy.typing import ArrayLike
-from std_msgs.msg import Header
+from std_msgs.msg import ColorRGBA, Header
 from visualization_msgs.msg import Marker, MarkerArray
 
 from uav_mission_planner.model.arrays import Floats
@@ -70,6 +70,11 @@ class MarkerSheet:
 
     def triangles(self, group: str, corners_m: ArrayLike, colour: Colour) -> None:
         self._add(group, Marker.TRIANGLE_LIST, colour, (1, 1, 1), points=_points(corners_m))
+
+    def painted(self, group: str, corners_m: Floats, colours: Floats) -> None:
+        """Triangles, with a colour at each corner."""
+        own = [ColorRGBA(r=red, g=green, b=blue, a=1.0) for red, green, blue in colours.tolist()]
+        self._add(group, Marker.TRIANGLE_LIST, WHITE, (1, 1, 1), points=_points(corners_m), colors=own)
 
     def box(
         self, group: str, centre_m: ArrayLike, size_m: tuple[float, float, float], colour: Colour

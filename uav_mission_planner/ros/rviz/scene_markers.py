@@ -39,16 +39,19 @@ def _draw_ground(sheet: MarkerSheet, layout: ViewLayout, scene: Scene) -> None:
     scenario, span_m = scene.scenario, layout.span_m
     # Publish Point only works on something solid, and the ground reaches well beyond the view.
     reach_m = 4 * max((EAST - WEST) * span_m, 1000.0)
-    sheet.box("ground", layout.at(0, 0, -0.02 * span_m), (reach_m, reach_m, 0.01), WHITE)
+    lowest_m = float(np.nanmin(scenario.terrain.heights_m, initial=0.0)) if scenario.terrain else 0.0
+    sheet.box("ground", layout.at(0, 0, lowest_m - 0.02 * span_m), (reach_m, reach_m, 0.01), WHITE)
     side_m = 0.028 * span_m
     sheet.cubes("base", (scenario.base.x, scenario.base.y, 0), side_m, INK)
-    homes_m = [(uav.home.x, uav.home.y, 0) for uav in scenario.fleet if uav.home is not None]
+    homes_m = scene.on_the_ground(
+        [(uav.home.x, uav.home.y) for uav in scenario.fleet if uav.home is not None]
+    )
     sheet.cubes("base", homes_m, 0.7 * side_m, INK)
 
 
 def _draw_sensors(sheet: MarkerSheet, layout: ViewLayout, scene: Scene) -> None:
     sensors, span_m = scene.scenario.sensors, layout.span_m
-    places_m = np.array([(sensor.x, sensor.y, 0.0) for sensor in sensors])
+    places_m = scene.on_the_ground([(sensor.x, sensor.y) for sensor in sensors])
     sizes_m = 0.032 * span_m * sensor_sizes(scene.scenario)
     is_done = np.array([sensor.id in scene.collected for sensor in sensors], dtype=bool)
     if len(sensors) <= MOST_ROUND_SENSORS:

@@ -13,6 +13,7 @@ from uav_mission_planner.views.scene import field_square
 
 EMPTY_FIELD_SPAN_M = 1000.0
 WEST, EAST, NORTH = -0.58, 1.3, 0.58  # of the field's centre; the south mirrors the north
+FIELD_NORTH = 0.52  # under the row of text above the field
 PANEL_MIDDLE = 0.94
 TEXT_HEIGHT = 0.032
 AXES_LENGTH = 0.04  # of a UAV's TF frame

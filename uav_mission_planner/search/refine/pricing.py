@@ -116,13 +116,22 @@ def _price(address: int, uav: int, start: int, end: int, seconds_per_m: float, c
     cost[0], cost[1] = flown if count else NO_WAY
 
 
-def _price_over_terrain(address: int, uav: int, start: int, end: int, seconds_per_m: float, cost: Any) -> None:
+def _price_over_terrain(
+    address: int, uav: int, start: int, end: int, seconds_per_m: float, cost: Any
+) -> None:
     pricing: Pricing = _pricing_at(address)
     roads, terrain, choice = pricing.roads, pricing.terrain, pricing.terrain.choices[uav]
     count = put_point(roads.places_m, start, pricing.path_m, 0)
     count = extend_path(roads, start, end, pricing.path_m, pricing.is_stop, count)
-    crafts, bent_m, is_stop, lifted = pricing.crafts[uav:], terrain.bent_m, terrain.is_bent_stop, terrain.lifted
-    hills = Hills(terrain.surfaces, crafts, choice.speed_mps, choice.hover_w, choice.kind, terrain.known_bends)
+    crafts, bent_m, is_stop, lifted = (
+        pricing.crafts[uav:],
+        terrain.bent_m,
+        terrain.is_bent_stop,
+        terrain.lifted,
+    )
+    hills = Hills(
+        terrain.surfaces, crafts, choice.speed_mps, choice.hover_w, choice.kind, terrain.known_bends
+    )
     count = around_hills(hills, roads, terrain.trial, pricing.path_m, pricing.is_stop, count, bent_m, is_stop)
     ends_z_m = (terrain.places_z_m[start], terrain.places_z_m[end])
     count = lift(terrain.surfaces, bent_m, is_stop, count, ends_z_m, 0.0, lifted)
