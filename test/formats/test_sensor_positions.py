@@ -197,3 +197,8 @@ def test_the_stray_is_blamed_and_not_the_first_sensor(write):
     path = write("f.csv", "id,lat,lon\na,48.2,-11.3\nb,48.2,11.3\nc,48.21,-11.3")
     with pytest.raises(InputError, match=r"sensor 'b', line 3, at 48\.2, 11\.3"):
         load_scenario(path)
+
+
+def test_a_word_in_place_of_an_angle_is_quoted_as_it_was_written(write):
+    with pytest.raises(InputError, match="lat must be a number, not 'n/a'"):
+        load_scenario(write("s.csv", "id,lat,lon\na,n/a,11.3\n"))

@@ -41,7 +41,7 @@ def split_side(text: str, angle: str) -> tuple[str, str]:
     """The figures of an angle, and the side that stands before or after them, if any."""
     if text[:1].isalpha() or text.rstrip(".")[-1:].isalpha():
         for found in (re.match(_WORD, text), re.search(rf"{_WORD}$", text[:100])):
-            if found and (side := side_of(found[1], angle)):
+            if found and any(map(str.isdigit, text)) and (side := side_of(found[1], angle)):
                 return (text[: found.start()] + text[found.end() :]).strip(), side
     return text, ""
 
