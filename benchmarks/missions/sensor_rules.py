@@ -31,6 +31,7 @@ class SensorRules:
         self.records = {sensor.id: _Record(sensor) for sensor in scenario.sensors}
         self.blind_until_s = -math.inf  # the last time at which a hold could go unseen
         self._counted: set[str] = set()  # as collected, by the planner, since the last reset
+        self._counted_before: set[str] = set()  # by a planner that has died, and may not have saved them
 
     def note_change(self, sensor: Sensor) -> None:
         record = self.records.get(sensor.id)
@@ -41,10 +42,11 @@ class SensorRules:
 
     def note_click(self, sensor: Sensor) -> None:
         self._counted.discard(sensor.id)
+        self._counted_before.discard(sensor.id)
         self.records[sensor.id] = _Record(sensor, visits_left=1 + (sensor.id in self.records))
 
     def note_reset(self, collected: Set[str]) -> None:
-        self._counted = set()
+        self._counted, self._counted_before = set(), set()
         for name, record in self.records.items():
             record.visits_left += 1
             record.uploaded_mbit = 0.0 if name in collected else record.uploaded_mbit
@@ -72,12 +74,14 @@ class SensorRules:
             self.records[each.id].was_unserved = True
 
     def note_search(self, due: Set[str]) -> None:
-        waiting = sorted(name for name in due - self._counted if not self.records[name].was_unserved)
+        waiting = sorted(
+            name for name in due - self._counted - self._counted_before if not self.records[name].was_unserved
+        )
         if waiting and (again := sorted(due & self._counted)):
             raise Breach(f"sensor {again[0]} gets a second visit while {waiting[0]} waits for its first")
 
     def forget_counted(self) -> None:
-        self._counted = set()
+        self._counted_before, self._counted = self._counted_before | self._counted, set()
 
     def note_counted(self, collected: Set[str]) -> None:
         self._counted |= collected
