@@ -10,6 +10,7 @@ from xml.etree import ElementTree
 import pytest
 
 from uav_mission_planner import InputError, load_airframe, load_scenario, solve
+from uav_mission_planner.formats.bundled import find_file
 from uav_mission_planner.formats.geo.geodesy import to_local
 from uav_mission_planner.ros.bringup.launch_arguments import PX4_ARGUMENTS, LaunchValues
 from uav_mission_planner.ros.bringup.launch_programs import px4_nodes
@@ -54,6 +55,18 @@ def px4_dir(tmp_path, monkeypatch):
 
 def launched(px4_dir, **given):
     return px4_nodes(LaunchValues(PX4_ARGUMENTS, {"rviz": "false", "px4_dir": str(px4_dir)} | given))
+
+
+def test_terrain_is_refused_where_the_simulator_or_the_version_cannot_fly_it(px4_dir, write):
+    pytest.importorskip("rasterio")
+    assert len(launched(px4_dir, scenario="hills")[-1].vehicles) == 2
+    model = find_file("hills", "scenarios").with_suffix(".asc")
+    summit = "origin: {lat: 47, lon: 8}\nbase: {x: 420, y: 380}\nsensors: [{id: low, x: 0, y: 0}]\n"
+    with pytest.raises(InputError, match=r"'low' lies 1\d\d m below a pad"):
+        launched(px4_dir, scenario=str(write("s.yaml", f"{summit}terrain: {{file: {model}, crs: local}}")))
+    set_tag(px4_dir, "v1.18.0-beta1")
+    with pytest.raises(InputError, match="would fly into the terrain"):
+        launched(px4_dir, scenario="hills")
 
 
 def environments(simulation):

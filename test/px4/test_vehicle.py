@@ -14,6 +14,7 @@ from test.airspace_support import box, circle, fleet_of, x500_scenario
 from test.fleet.support import airspace_of, hand_over, planned
 from test.px4.stand_in import StandInVehicle, free_port
 from test.px4.stand_in_flight import CHANGE_SPEED, HOLD, POSITION, RETURN, TAKEOFF
+from test.terrain_support import ramp, terrain_of
 from uav_mission_planner import InputError, Link, Origin, Position, Zone
 from uav_mission_planner.fleet.dispatcher import Dispatcher
 from uav_mission_planner.fleet.pilot_state import Mode
@@ -100,11 +101,30 @@ def test_it_arms_only_when_started_and_flies_every_hold_inside_its_fence(rig):
     assert max(z for *_, z in rig.flight.track) == pytest.approx(15)  # above the base, not above its home
 
 
+def test_over_terrain_heights_count_from_the_models_ground_at_its_home(rig):
+    """Whatever the autopilot takes its home's altitude to be."""
+    ground = ramp(0.2, from_m=-200)
+    scenario = scenario_of([(400, 0, 100)], terrain=terrain_of(lambda x, y: ground(x, y) - 40), ceiling_m=45)
+    rig = rig(
+        replace(scenario, fleet=fleet_of(1, home=Position(100, 0))),
+        pad=(100, 0),
+        ground_m=60,
+        version=(1, 17),
+    )
+    assert rig.pilot.telemetry.place_m[2] == pytest.approx(20, abs=0.1)
+    rig.dispatcher.start()
+    rig.finish()
+    x, y, z = np.array(rig.flight.hold_places).T
+    assert sorted(rig.dispatcher.collected) == ["1"]
+    assert 15 < (z - ground(x, y)).min() < 45
+
+
 def test_what_would_falsify_the_plan_refuses_the_start(rig):
     slow = rig(scenario_of([(300, 0, 5)]))
     slow.flight.speed_limit_mps = 8
     slow.until(lambda: slow.vehicle.commander.speed_limit_mps == 8)
     for each, cause in [
+        (rig(scenario_of([(300, 0, 5)], terrain=terrain_of(ramp(0.1)))), "v1.18 sinks to a waypoint"),
         (slow, "planned at 12.0 m/s, which its MPC_XY_VEL_MAX would clamp to 8 m/s"),
         (rig(scenario_of([(300, 0, 5)]), pad=(40, 0)), "stands 40 m from the pad"),
         (rig(scenario_of([(300, 0, 5)]), ground_m=14), "has its home 14 m above the base"),

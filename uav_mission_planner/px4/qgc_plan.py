@@ -17,6 +17,7 @@ from uav_mission_planner.px4.mission_items import (
     MissionItem,
     mission_items,
 )
+from uav_mission_planner.px4.versions import SLOPE_FAULT
 
 FRAME_WITHOUT_PLACE, FRAME_ABOVE_HOME = 2, 3
 RELATIVE_ALTITUDE = 1
@@ -28,7 +29,9 @@ _log = logging.getLogger(__name__)
 def qgc_files(plan: Plan) -> dict[str, str]:
     """File names and their contents: `<uav>.plan`, then `<uav>-2.plan` and so on."""
     origin = origin_of(plan, "qgc")
-    if not origin.alt_m:
+    if plan.has_terrain:
+        _log.warning("check the vehicles' version: %s", SLOPE_FAULT)
+    elif not origin.alt_m:
         _log.warning(
             "the plan has no altitude for its base, so the files put the home at sea level; "
             "heights are above the takeoff, and are flown as planned"

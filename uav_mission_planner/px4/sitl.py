@@ -17,6 +17,7 @@ from uav_mission_planner.model.scenario import Origin, Position, Scenario
 from uav_mission_planner.px4.gazebo_world import MODEL, WORLD, model_name, world_text
 from uav_mission_planner.px4.px4_build import Px4Build
 from uav_mission_planner.px4.sitl_supervisor import Program, Simulation
+from uav_mission_planner.px4.versions import SLOPE_FAULT, WITHOUT_SLOPES, built_version
 
 AIRFRAMES = {
     "gazebo": {
@@ -44,6 +45,8 @@ def prepare_simulation(
     if simulator not in AIRFRAMES:
         raise InputError(f"simulator must be {' or '.join(AIRFRAMES)}, not '{simulator}'")
     build, origin = Px4Build.in_folder(px4_dir), required_origin(scenario)
+    if scenario.terrain is not None and built_version(build.folder) == WITHOUT_SLOPES:
+        raise InputError(f"px4_dir {px4_dir} cannot fly this scenario: {SLOPE_FAULT}")
     shared = _gazebo_environment(build) if simulator == "gazebo" else {}
     pads = [pad for pad, _ in assign_stations(scenario, Region(scenario))]
     band = band_of(scenario)

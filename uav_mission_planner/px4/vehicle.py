@@ -17,7 +17,7 @@ from uav_mission_planner.px4.fence import FenceArea, fence_for, without_zones_at
 from uav_mission_planner.px4.mission_items import FEWEST_ITEMS_STORED, mission_items
 from uav_mission_planner.px4.network import Network
 from uav_mission_planner.px4.reports import HOLD, MISSION, Reports
-from uav_mission_planner.px4.versions import OLDEST_FLOWN, UNKNOWN, doubt_about
+from uav_mission_planner.px4.versions import OLDEST_FLOWN, SLOPE_FAULT, UNKNOWN, WITHOUT_SLOPES, doubt_about
 from uav_mission_planner.px4.watch import Watch
 
 AT_REST_MPS = 0.7
@@ -104,6 +104,8 @@ class Px4Vehicle:
             return f"is not heard, or has no position and home yet{reports.warnings()}"
         if reports.version is None and self.commander.is_asking_version:
             return "has not told its version yet"
+        if self._band is not LEVEL and reports.version == WITHOUT_SLOPES:
+            return f"cannot fly over terrain: {SLOPE_FAULT}"
         home_m = self._home_height_m(reports)
         if self._band is LEVEL and (
             not -MOST_DEPTH_M
@@ -170,7 +172,10 @@ class Px4Vehicle:
         if reports is None or (reports.version is None and self.commander.is_asking_version):
             return ""
         doubt = doubt_about(reports.version or UNKNOWN, OLDEST_FLOWN)
-        return doubt and f"runs {doubt}"
+        slopes = f"; check that it keeps to sloping legs, as {WITHOUT_SLOPES} does not" * (
+            self._band is not LEVEL
+        )
+        return doubt and f"runs {doubt}{slopes}"
 
     @property
     def is_confirmed(self) -> bool:

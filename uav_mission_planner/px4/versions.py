@@ -17,6 +17,12 @@ class Version(NamedTuple):
 
 UNKNOWN = Version(0, 0)  # of a fork without PX4's tags
 OLDEST_FLOWN, OLDEST_STARTED, NEWEST = Version(1, 14), Version(1, 16), Version(1, 18)
+# Its trajectory takes all of a leg's height at once, and then sways about it (PX4 issue 28507).
+WITHOUT_SLOPES = Version(1, 18)
+SLOPE_FAULT = (
+    f"PX4 {WITHOUT_SLOPES} sinks to a waypoint's height at once, not along the leg, "
+    "and would fly into the terrain; use v1.16 or v1.17"
+)
 
 
 def reported_version(flight_sw_version: int) -> Version:
