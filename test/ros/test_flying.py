@@ -108,6 +108,27 @@ def test_the_simulator_finishes_despite_a_lost_uav_and_a_drained_battery(system)
     assert len({array.markers[-1].pose.position.x for array in fleet if len(array.markers) > 1}) > 10
 
 
+def test_terrain_is_flown_and_drawn_and_the_way_home_keeps_to_it_without_a_planner(system):
+    pytest.importorskip("rasterio")
+    ground = system.listen(MarkerArray, "mission_planner/terrain_markers")
+    odometry = []
+    system.node.create_subscription(Odometry, "uav1/odometry", odometry.append, 100)
+    system.start(scenario="hills")
+    system.start(SIMULATOR, time_scale=30)
+    system.wait_until_followed(system.next_plan(), SIMULATOR)
+    assert system.trigger("fleet/start").success
+    system.wait_for("six sensors", lambda: collected(system) >= 6)
+    system.kill()
+    assert system.trigger("fleet/return_home").success
+    system.wait_for_status("state", "stopped", SIMULATOR)
+    terrain = load_scenario("hills").terrain
+    places = (each.pose.pose.position for each in odometry)
+    places_m = np.array([(each.x, each.y, each.z) for each in places if math.hypot(each.x, each.y) > 20])
+    heights_m = places_m[:, 2] - terrain.between_nodes(terrain.heights_m, places_m)
+    assert (places_m[:, 2].max() > 90, heights_m.min() > 24, heights_m.max() < 120) == (True, True, True)
+    assert 140 < max(point.z for point in ground[-1].markers[-1].points) < 170
+
+
 def test_the_fleet_comes_home_without_a_planner_and_an_outdated_plan_is_not_started(system, write):
     system.start(scenario="orchard")
     system.start(SIMULATOR, time_scale=40)

@@ -9,7 +9,8 @@ from std_msgs.msg import Header
 from test.airspace_support import box, fleet_of, x500_scenario
 from test.fleet.support import airspace_of, planned
 from test.support import scenario_of
-from uav_mission_planner import InputError, Wind, load_scenario
+from test.terrain_support import over, ramp
+from uav_mission_planner import InputError, Position, Wind, load_scenario
 from uav_mission_planner.fleet.briefing import Briefing
 from uav_mission_planner.fleet.fleet_report import Collection, FleetReport, UavReport
 from uav_mission_planner.model.start import Start
@@ -22,6 +23,7 @@ ZONED = x500_scenario(
     ROWS, fleet=fleet_of(1, battery_wh=35), no_fly=[box(200, -50, 300, 60)], wind=Wind(speed_mps=3)
 )
 WESTWARD = replace(ZONED, sensors=ZONED.sensors[2:])
+SLOPING = over(ramp(-0.3), ROWS[:2], fleet=fleet_of(1, home=Position(160, 0)))
 PLANS = {
     "paper": lambda: planned(scenario_of(ROWS, uavs=1)),
     "sorties": lambda: planned(ZONED),
@@ -31,6 +33,8 @@ PLANS = {
     "flying on": lambda: planned(
         WESTWARD, Start(aloft_m=(-100, 0, 30), velocity_mps=(-11, 0)), routes=planned(WESTWARD).plan.uavs
     ),
+    "terrain": lambda: planned(SLOPING),
+    "terrain, below the base": lambda: planned(SLOPING, Start(aloft_m=(460, 0, -110))),
     "landing": lambda: planned(x500_scenario([]), Start(aloft_m=(0, 0, 9))),
 }
 
@@ -69,8 +73,8 @@ def test_a_route_comes_back_from_its_trajectory(laid_out):
     sorties = read_trajectory(trajectory, uav)
     assert [start_s for start_s, _ in sorties] == pytest.approx([each.start_s for each in route.sorties])
     for read, planned_one in zip((each for _, own in sorties for each in own), route.waypoints, strict=True):
-        assert (read.kind, read.sensors) == (planned_one.kind, planned_one.sensors)
-        assert astuple(read)[1:-1] == pytest.approx(astuple(planned_one)[1:-1])
+        assert (read.kind, read.sensors, read.ground_m) == (planned_one.kind, *astuple(planned_one)[-2:])
+        assert astuple(read)[1:-2] == pytest.approx(astuple(planned_one)[1:-2])
     with pytest.raises(InputError, match="not those of the plan's briefing"):
         read_trajectory(type(trajectory)(points=trajectory.points[:1]), uav)
 

@@ -92,6 +92,14 @@ def test_ids_and_names_stay_text(browser, report, write):
     assert find(browser, "h1")[0].text == "Mission: <img src=x>"
 
 
+def test_terrain_shows_as_relief_and_a_profile_for_each_sortie(browser, report, tmp_path):
+    plan = report("hills", "--plot", str(tmp_path / "p.svg"))
+    sorties = sum(len(uav.sorties) for uav in plan.uavs)
+    assert [len(find(browser, each)) for each in ("#map image", ".profile", ".band")] == [1, sorties, sorties]
+    picture = (tmp_path / "p.svg").read_text()
+    assert ("<image" in picture, picture.count(", sortie ")) == (True, sorties)
+
+
 def test_an_empty_field_has_a_report(browser, report, write):
     report(str(write("s.yaml", "sensors: []")))
     assert find(browser, ".uav p")[0].text == "Stays at home."

@@ -1,6 +1,5 @@
 """Tiles that share one grid, as a single model whose posts can be placed on the local plane."""
 
-import math
 from collections.abc import Sequence
 from functools import lru_cache
 
@@ -53,10 +52,10 @@ class Mosaic:
         """Add the tile, if it lies on the same grid."""
         if system is not self._system or unit_m != self.unit_m:
             return False
-        onto = ~self._transform * self._near_the_origin(tile)
-        column, row = round(onto.c), round(onto.f)
-        ends = [(0, 0), (tile.columns, 0), (0, tile.rows)]
-        if all(math.dist(onto * (x, y), (column + x, row + y)) < ALIGNED for x, y in ends):
+        corners = np.array([(0, 0), (tile.columns, 0), (0, tile.rows)], dtype=float)
+        shifts = _applied(np.linalg.inv(self._transform) @ self._near_the_origin(tile), corners) - corners
+        if (np.abs(shifts - shifts[0].round()) < ALIGNED).all():
+            column, row = map(round, shifts[0].tolist())
             self._tiles.append((tile, column, row))
             return True
         return False
@@ -68,10 +67,12 @@ class Mosaic:
             if self._system.is_geographic:
                 east = self._own_lon + (east - self._own_lon + 180) % 360 - 180
         with np.errstate(all="ignore"):
-            return np.column_stack(~self._transform * (east, north)) - 0.5
+            return (
+                _applied(np.linalg.inv(self._transform).astype(float), np.column_stack([east, north])) - 0.5
+            )
 
     def places_m(self, posts: Floats) -> Floats:
-        east, north = self._transform * tuple(posts.T + 0.5)
+        east, north = _applied(self._transform, posts + 0.5).T
         if self._system is None:
             return np.column_stack([east, north])
         lons, lats, _ = self._system.degrees(east, north)
@@ -94,13 +95,17 @@ class Mosaic:
                 np.fmax(part_m, own_m, out=part_m)
         return heights_m.astype(float)
 
-    def _near_the_origin(self, tile: Tile) -> object:
+    def _near_the_origin(self, tile: Tile) -> Floats:
         """Its transform, by whole turns of the Earth."""
         if not (self._system and self._system.is_geographic):
             return tile.transform
-        middle_lon = (tile.transform * (tile.columns / 2, tile.rows / 2))[0]
+        middle_lon = _applied(tile.transform, np.array([(tile.columns, tile.rows)]) / 2)[0, 0]
         turns = round((self._own_lon - middle_lon) / 360)
-        return tile.transform.translation(360 * turns, 0) * tile.transform
+        return tile.transform + np.array([(0, 0, 360 * turns), (0, 0, 0), (0, 0, 0)])
+
+
+def _applied(transform: Floats, points: Floats) -> Floats:
+    return np.asarray(points @ transform[:2, :2].T + transform[:2, 2])
 
 
 def _shared(tile: Tile, x: int, y: int, rows: range, columns: range) -> tuple[range, range]:

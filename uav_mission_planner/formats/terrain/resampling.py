@@ -68,7 +68,7 @@ def _patch(mosaic: Mosaic, patch: Grid, spacing_m: float) -> tuple[Floats, Float
     half_columns, half_rows = np.meshgrid(np.arange(len(xs_m)) / 2, np.arange(len(ys_m)) / 2)
     off_m = np.abs(halves_m - _between(heights_m, half_columns, half_rows))
     # Where a row of posts creases a cell's edge, the crease is at most twice as far off as the middle.
-    off_m *= 2 if patch.cell_m <= spacing_m else 1
+    off_m *= 2 if patch.cell_m <= 2 * spacing_m else 1
     errors_m = np.max([off_m[1::2, 1::2], off_m[:-1:2, 1::2], off_m[2::2, 1::2]], axis=0)
     errors_m = np.max([errors_m, off_m[1::2, :-1:2], off_m[1::2, 2::2]], axis=0)
     block = max(1, int(patch.cell_m / (BLOCKS_PER_CELL * spacing_m)))

@@ -2,7 +2,8 @@
 
 import logging
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -13,7 +14,7 @@ from uav_mission_planner.formats.terrain.mosaic import HIGHEST_M, Mosaic, mosaic
 from uav_mission_planner.formats.terrain.resampling import Grid, height_at, resampled
 from uav_mission_planner.formats.terrain.tiles import find_tiles
 from uav_mission_planner.model.arrays import Floats
-from uav_mission_planner.model.errors import InputError, check_number, located
+from uav_mission_planner.model.errors import InputError, check_number
 from uav_mission_planner.model.flight import halting_sag_m
 from uav_mission_planner.model.scenario import MAX_DISTANCE_M, Scenario
 from uav_mission_planner.model.terrain import MOST_NODES, Terrain
@@ -21,6 +22,7 @@ from uav_mission_planner.model.terrain import MOST_NODES, Terrain
 LEAST_REACH_M, REACH_SHARE = 1000.0, 0.25  # around the field, for detours; the second, of its longer side
 REACH_WITHOUT_FIELD_M = 3000.0
 USUAL_CELLS, COARSE_CELL_M, FINEST_CELL_M = 400, 15.0, 1.0  # the first, along the longer side
+RIM_SHARE = 0.05  # of voids, that the edge of a model may make
 LEAST_SPACING_M = 0.02
 
 _log = logging.getLogger(__name__)
@@ -40,7 +42,7 @@ class TerrainFile:
 def with_terrain(scenario: Scenario, file: TerrainFile, elevations_m: Sequence[float | None]) -> Scenario:
     """`elevations_m` are those that the sensors' own file gives them."""
     mosaics = mosaics_of(find_tiles(file.path), scenario.origin, file.crs, file.unit)
-    with located(file.path):
+    with _in_the_model(file.path):
         base = scenario.base
         spacings_m = {each: _spacings_m(each, base.x, base.y) for each in mosaics}
         near = sorted(
@@ -77,7 +79,7 @@ def with_terrain(scenario: Scenario, file: TerrainFile, elevations_m: Sequence[f
             np.nanmin(heights_m, initial=base_m),
             highest_m,
         ),
-        *(base_m, f"; {100 * voids:.2g} % of it is void or beyond the model" * (voids > 0)),
+        *(base_m, f"; {100 * voids:.2g} % of it is void or beyond the model" * (voids > RIM_SHARE)),
     )
     sag_m = max(map(halting_sag_m, scenario.fleet))
     if sag_m > scenario.altitude_m / 2:
@@ -87,6 +89,15 @@ def with_terrain(scenario: Scenario, file: TerrainFile, elevations_m: Sequence[f
             *(sag_m, scenario.altitude_m),
         )
     return replace(scenario, terrain=terrain, origin=origin)
+
+
+@contextmanager
+def _in_the_model(path: Path) -> Iterator[None]:
+    """An error names the model, unless it names one of its tiles already."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(str(error) if str(error).startswith(str(path)) else f"{path}: {error}") from None
 
 
 def _unit_name(unit_m: float | None) -> str:

@@ -6,12 +6,14 @@ import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from uav_mission_planner.formats.parsing.limits import MIB, check_limit
+from uav_mission_planner.formats.terrain.ascii_grid import check_values
 from uav_mission_planner.model.arrays import Floats
 from uav_mission_planner.model.errors import InputError, located
 
@@ -23,22 +25,29 @@ MOST_TILES, MOST_BLOCK_BYTES = 20_000, 128 * MIB
 SETTINGS = {"GDAL_CACHEMAX": 64 * MIB, "GTIFF_REPORT_COMPD_CS": "YES", "GTIFF_IGNORE_READ_ERRORS": "NO"}
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Tile:
     path: Path
     rows: int
     columns: int
-    transform: Any  # from a column and a row, counted at the cells' corners, to east and north
+    transform: Floats  # 3 by 3, from a column and a row at the cells' corners to east and north
     crs: str | None
     unit: str  # of its heights, as it declares it
 
     def read(self, rows: range, columns: range) -> Floats:
         """NaN where it has no value."""
         with _opened(self.path) as dataset:
+            if dataset.driver == "AAIGrid":
+                _check_once(self)
             window = ((rows.start, rows.stop), (columns.start, columns.stop))
             values = dataset.read(1, window=window, masked=True, out_dtype="float32").filled(np.nan)
             with np.errstate(all="ignore"):
                 return np.asarray(values * dataset.scales[0] + dataset.offsets[0])
+
+
+@lru_cache(maxsize=64)
+def _check_once(tile: Tile) -> None:
+    check_values(tile.path, tile.rows * tile.columns)
 
 
 def find_tiles(path: Path) -> list[Tile]:
@@ -64,7 +73,9 @@ def _tile(path: Path) -> Tile:
         if np.prod(dataset.block_shapes[0]) * np.dtype(dataset.dtypes[0]).itemsize > MOST_BLOCK_BYTES:
             raise InputError("cannot be read in parts; rewrite it with gdal_translate -co TILED=YES")
         crs = dataset.crs.to_wkt() if dataset.crs else None
-        return Tile(path, dataset.height, dataset.width, transform, crs, dataset.units[0] or "")
+        return Tile(
+            path, dataset.height, dataset.width, np.reshape(transform[:], (3, 3)), crs, dataset.units[0] or ""
+        )
 
 
 @contextmanager

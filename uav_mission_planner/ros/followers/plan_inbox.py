@@ -14,6 +14,7 @@ from uav_mission_planner.ros.messages.record_message import read_record
 from uav_mission_planner.ros.messages.trajectory import read_trajectory
 from uav_mission_planner.ros.plumbing.diagnostics import Diagnostics
 from uav_mission_planner.ros.plumbing.qos import LATCHED, Inboxes
+from uav_mission_planner.search.precompile import load_terrain_kernels
 
 
 class PlanInbox:
@@ -32,6 +33,8 @@ class PlanInbox:
     def _on_briefing(self, message: ParameterEvent) -> None:
         with self._diagnostics.reporting("plan"):
             briefing = read_record(Briefing, message)
+            if briefing.scenario.terrain is not None:
+                load_terrain_kernels(False)  # now, rather than in the middle of a halt
             for name in (uav.name for uav in briefing.uavs if uav.name not in self._names):
                 self._names.add(name)
                 deliver = partial(self._on_trajectory, name)
