@@ -145,7 +145,7 @@ REMOVED_FIXES = [
         [(Traffic, "blocker", _nothing)],
         "come within",
         [trouble.return_home, trouble.slow_uav],
-        85,
+        200,
     ),
     RemovedFix(
         "A replan starts holds and swaps again",
