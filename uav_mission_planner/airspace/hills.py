@@ -17,7 +17,7 @@ from uav_mission_planner.model.dynamics import fly_path
 from uav_mission_planner.model.jit import compiled, inlined
 
 WORTHWHILE_S, WORTHWHILE_SHARE = 4.0, 0.03  # the least that a hill must cost
-LATTICE_STEPS = 8  # along a stretch, at least
+LATTICE_STEPS = 3  # along a stretch, at least
 PARTS = 64  # of its length, in which corners are placed
 FIRST_SWINGS = (6, 14, 28, 48)  # to the side
 FIRST_STEP, MOST_SWING = 8, 63

@@ -20,7 +20,7 @@ from uav_mission_planner.search.hover_points import place_stops
 from uav_mission_planner.search.moaco.colony import ColonySettings, order_stops
 from uav_mission_planner.search.preparation import prepare
 from uav_mission_planner.search.refine.graph import Graph
-from uav_mission_planner.search.refine.pricing import pricer
+from uav_mission_planner.search.refine.pricing import guesser, pricer
 from uav_mission_planner.search.refine.replica import Replica
 from uav_mission_planner.search.rng import new_stream
 
@@ -45,6 +45,7 @@ def load_terrain_kernels(refine: bool) -> None:
         start = _sample_routes(Terrain.of(level_m, (-100.0, -100.0), 100.0, level_m))
         if refine:
             pricer(has_terrain=True)
+            guesser()
         start.itineraries([1.0])
 
 

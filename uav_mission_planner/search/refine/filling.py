@@ -11,13 +11,14 @@ from uav_mission_planner.search.problem import Problem
 from uav_mission_planner.search.refine import state as layout
 from uav_mission_planner.search.refine.cuts import JUNCTION_SHAPE
 from uav_mission_planner.search.refine.graph import Graph
-from uav_mission_planner.search.refine.pricing import pricer
+from uav_mission_planner.search.refine.pricing import guesser, pricer
 from uav_mission_planner.search.refine.ruin import OFFERED
 from uav_mission_planner.search.rng import new_stream
 from uav_mission_planner.search.route_cost import ROUNDING, RouteCost
 
 EXCESS_WEIGHT = 10.0
 CURVE_STEPS = 129
+MOST_NODES_WITHOUT_GUESSES = 100  # these have few enough legs to price them all over terrain
 PRICED_LEGS_PER_NODE, MOST_PRICED_LEGS = 512, 2**20
 
 
@@ -45,6 +46,8 @@ def empty_state(
     status["best_excess"] = status["best_max"] = status["best_total"] = np.inf
     status["softness"], status["excess_weight"] = 1.0, EXCESS_WEIGHT
     status["pricer"] = pricer(has_terrain=bool(problem.reliefs)).address
+    if problem.reliefs and len(nodes) > MOST_NODES_WITHOUT_GUESSES:
+        status["guesser"] = guesser().address
     status["is_directional"] = problem.fleet[0].is_directional
     loads = np.zeros(len(uavs), layout.LOAD)
     legs_per_node = min(PRICED_LEGS_PER_NODE, 2 * len(nodes))

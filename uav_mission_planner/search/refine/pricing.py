@@ -5,6 +5,7 @@ Doing so for the rare leg that is not priced yet would double the time to compil
 two addresses: of the pricing function, and of its data.
 """
 
+import math
 from functools import cache
 from typing import Any, NamedTuple
 
@@ -137,6 +138,36 @@ def _price_over_terrain(
     count = lift(terrain.surfaces, bent_m, is_stop, count, ends_z_m, 0.0, lifted)
     flown = fly_path(crafts[0], lifted.path_m, lifted.is_stop, count, 1 / seconds_per_m)
     cost[0], cost[1] = flown if count else NO_WAY
+
+
+def _guess_over_terrain(
+    address: int, uav: int, start: int, end: int, seconds_per_m: float, cost: Any
+) -> None:
+    """On an even slope from one end to the other, which no hill can make cheaper."""
+    pricing: Pricing = _pricing_at(address)
+    path_m, sloping_m, heights_m = pricing.path_m, pricing.terrain.lifted.path_m, pricing.terrain.places_z_m
+    count = put_point(pricing.roads.places_m, start, path_m, 0)
+    count = extend_path(pricing.roads, start, end, path_m, pricing.is_stop, count)
+    along_m = 0.0
+    for point in range(count):
+        last = max(point - 1, 0)
+        along_m += math.sqrt(
+            (path_m[point, 0] - path_m[last, 0]) ** 2 + (path_m[point, 1] - path_m[last, 1]) ** 2
+        )
+        sloping_m[point, 0], sloping_m[point, 1], sloping_m[point, 2] = (
+            path_m[point, 0],
+            path_m[point, 1],
+            along_m,
+        )
+    for point in range(count):
+        sloping_m[point, 2] *= (heights_m[end] - heights_m[start]) / max(along_m, 1e-9)
+    flown = fly_path(pricing.crafts[uav], sloping_m, pricing.is_stop, count, 1 / seconds_per_m)
+    cost[0], cost[1] = flown if count else NO_WAY
+
+
+@cache
+def guesser() -> Any:
+    return c_function(_guess_over_terrain, _PRICER)
 
 
 @cache

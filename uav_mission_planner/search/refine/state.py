@@ -54,6 +54,7 @@ STATUS = record_type(
     joins_sorties="?",
     is_lenient="?",  # at first, towards excess
     pricer="i8",  # addresses: see pricing.py
+    guesser="i8",  # 0 for none
     pricing="i8",
     deadline_s="f8",
     load_per_second="f8",  # of flight
