@@ -1,15 +1,13 @@
 """What a zone file for a whole country adds to a plan."""
 
 import json
-import os
-import subprocess
-import sys
 import tempfile
 from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
 
+from benchmarks.plan_process import plan_usage
 from benchmarks.tables import print_header, print_row
 from uav_mission_planner.model.arrays import Floats
 
@@ -60,18 +58,13 @@ FORMATS: dict[str, tuple[Callable[[Floats], str], str, str]] = {
 
 
 def _planned(field: Path, *flags: object) -> Floats:
-    """The CPU seconds and the peak megabytes of the whole command."""
-    command = [sys.executable, "-m", "uav_mission_planner.cli", "plan", field, "--base=48.2,11.299", *flags]
-    process = subprocess.Popen(list(map(str, command)), stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
-    _, status, usage = os.wait4(process.pid, 0)
-    if status:
-        raise ChildProcessError(f"{command} ended with status {status}")
-    return np.array([usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1e3])
+    usage = plan_usage(field, "--base=48.2,11.299", *flags)
+    return np.array([usage.cpu_s, usage.peak_mib])
 
 
 def country() -> None:
     """What a zone file of 20 MB adds to `uav-mission plan`, against one with only the zone on the field."""
-    print_header("Format", "Zones", "CPU seconds", "MB")
+    print_header("Format", "Zones", "CPU seconds", "MiB")
     with tempfile.TemporaryDirectory() as folder:
         field, zones = Path(folder, "field.csv"), Path(folder, "zones")
         field.write_text(FIELD)
@@ -81,5 +74,5 @@ def country() -> None:
             for count in (1, round(SIZE_BYTES / len(written(_ring(0))))):
                 zones.write_text(around % between.join(written(_ring(each)) for each in range(count)))
                 costs.append(_planned(field, "--no-fly", zones))
-            added_s, added_mb = (costs[1] - costs[0]).tolist()
-            print_row([name, count, added_s, round(added_mb)])
+            added_s, added_mib = (costs[1] - costs[0]).tolist()
+            print_row([name, count, added_s, round(added_mib)])

@@ -7,17 +7,14 @@ The folder has big_butte.tif, big_butte_sites.csv and rofental.asc.
 
 import argparse
 import json
-import os
-import subprocess
-import sys
 import tempfile
-from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
 from benchmarks.draping import draped
+from benchmarks.plan_process import plan_usage
 from benchmarks.tables import print_header, print_row, timed
 from uav_mission_planner import Scenario, load_scenario, solve
 from uav_mission_planner.model.random_field import random_field
@@ -102,29 +99,15 @@ def speed(folder: Path) -> None:
 
 
 def memory(_folder: Path) -> None:
-    print_header("Model (GB)", "Field (km)", "Plan (s)", "Peak (MB)")
+    print_header("Model (GB)", "Field (km)", "Plan (s)", "Peak (MiB)")
     with tempfile.TemporaryDirectory() as folder:
-        # In a process of its own, as a child would inherit this one's peak.
         model, field = Path(folder, "model.tif"), Path(folder, "field.csv")
-        with ProcessPoolExecutor(1) as pool:
-            pool.submit(_write_large_model, model).result()
+        _write_large_model(model)
         for side_m in (2000, 20_000):
             rows = (f"{each.id},{each.x},{each.y},100" for each in random_field(30, side_m, 400, 0))
             field.write_text("\n".join(["id,x,y,demand_mbit", *rows]))
-            command = [
-                sys.executable,
-                "-m",
-                "uav_mission_planner.cli",
-                "plan",
-                str(field),
-                "--terrain",
-                str(model),
-            ]
-            process = subprocess.Popen([*command, "--terrain-crs=local"], stdout=subprocess.DEVNULL)
-            (_, status, usage), time_s = timed(os.wait4, process.pid, 0)
-            if status:
-                raise ChildProcessError(f"{command} ended with status {status}")
-            print_row([model.stat().st_size / 1e9, side_m // 1000, time_s, round(usage.ru_maxrss / 1e3)])
+            usage = plan_usage(field, "--terrain", model, "--terrain-crs=local")
+            print_row([model.stat().st_size / 1e9, side_m // 1000, usage.wall_s, round(usage.peak_mib)])
 
 
 def _write_large_model(path: Path) -> None:

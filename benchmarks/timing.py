@@ -1,9 +1,6 @@
 """How long things take, and how much memory."""
 
 import contextlib
-import os
-import subprocess
-import sys
 import tempfile
 import threading
 import time
@@ -12,6 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.fields import SHAPES, generated
+from benchmarks.plan_process import plan_usage
 from benchmarks.tables import print_header, print_row, timed
 from uav_mission_planner import Cancelled, Scenario
 from uav_mission_planner.planner import solve
@@ -31,20 +29,8 @@ def _plan_command(scenario: Scenario, folder: str, **environment: str) -> tuple[
     """Seconds and peak MiB of a whole `uav-mission plan` process."""
     path = Path(folder, "field.csv")
     path.write_text("x,y,demand_mbit\n" + "".join(f"{s.x},{s.y},{s.demand_mbit}\n" for s in scenario.sensors))
-    command = [
-        sys.executable,
-        "-m",
-        "uav_mission_planner.cli",
-        "plan",
-        str(path),
-        f"--uavs={len(scenario.fleet)}",
-    ]
-    started_s = time.perf_counter()
-    process = subprocess.Popen(command, stdout=subprocess.DEVNULL, env=os.environ | environment)
-    _, status, usage = os.wait4(process.pid, 0)
-    if status:
-        raise subprocess.CalledProcessError(status, command)
-    return time.perf_counter() - started_s, usage.ru_maxrss / 1024
+    usage = plan_usage(path, f"--uavs={len(scenario.fleet)}", **environment)
+    return usage.wall_s, usage.peak_mib
 
 
 def process() -> None:
