@@ -30,6 +30,10 @@ INFORMATION_REGIONS = ("FIR", "UIR", "FIS", "FIS_SECTOR")
 _SIXTIETHS = r"((?:[0-5]?\d|60)(?:\.\d{0,12})?)"
 _ANGLE = rf"(?<![\d:.])(\d{{1,3}}(?:\.\d{{1,12}})?)(?: ?: ?{_SIXTIETHS}(?: ?: ?{_SIXTIETHS})?)?\s{{0,9}}"
 _PLACE = re.compile(rf"{_ANGLE}([NS])[\s,]{{0,9}}{_ANGLE}([EW])")
+# A country's file is nearly all corners in the usual spelling. Read in runs, they take half the time.
+_USUAL_ANGLE = r"\d{1,3}:[0-5]\d:[0-5]\d(?:\.\d{1,12})? ?"
+_RUN = re.compile(rf"(?am)^((?:DP {_USUAL_ANGLE}[NS] {_USUAL_ANGLE}[EW] ?\r?\n){{1,1000}})")
+_RUN_KIND = "DP run"
 _HEIGHT = re.compile(r"(FL)? ?(\d{1,6}(?:\.\d+)?) ?(FT|F|M\b|M(?=A))? ?(AGL|A?GND|A?SFC|A?MSL|ALT|STD)?")
 
 Point = tuple[float, float]
@@ -55,16 +59,27 @@ def openair_zones(text: str) -> Drawing:
 def _airspaces(text: str) -> Iterator[list[Record]]:
     """Each begins with its class."""
     records, is_drawn = list[Record](), False
-    for number, line in enumerate(text.splitlines(), 1):
-        if words := line.partition("*")[0].split(None, 1):
-            kind, rest = words[0].upper(), words[1].strip() if len(words) > 1 else ""
-            is_repeat = kind == "AC" and any(each == kind for _, each, _ in records)
-            if is_repeat or (is_drawn and kind in ("AC", "TO", "TC")):
-                yield records
-                records, is_drawn = [], False
-            records.append((number, kind, rest))
-            is_drawn |= kind[0] == "D"
+    for number, kind, rest in _records(text):
+        is_repeat = kind == "AC" and any(each == kind for _, each, _ in records)
+        if is_repeat or (is_drawn and kind in ("AC", "TO", "TC")):
+            yield records
+            records, is_drawn = [], False
+        records.append((number, kind, rest))
+        is_drawn |= kind[0] == "D"
     yield from [records] if records else []
+
+
+def _records(text: str) -> Iterator[Record]:
+    number = 1
+    for index, part in enumerate(_RUN.split(text)):
+        if index % 2:
+            yield number, _RUN_KIND, part
+            number += part.count("\n")
+            continue
+        for line in part.splitlines():
+            if words := line.partition("*")[0].split(None, 1):
+                yield number, words[0].upper(), words[1].strip() if len(words) > 1 else ""
+            number += 1
 
 
 def _mentioned(records: list[Record]) -> Iterator[Point]:
@@ -86,7 +101,10 @@ def _shapes(name: str, told: dict[str, str], records: list[Record]) -> Iterator[
 def _outlines(records: list[Record]) -> Iterator[tuple[list[Point], float | None]]:
     ring, centres, is_clockwise = list[Point](), list[Point](), True
     for number, kind, rest in records:
-        if kind == "DP" and (match := _PLACE.fullmatch(rest.upper())):  # nearly all are these
+        if kind == _RUN_KIND:
+            ring += _run(rest)
+            continue
+        if kind == "DP" and (match := _PLACE.fullmatch(rest.upper())):
             ring.append(_place(match))
             continue
         with located(f"line {number}"):
@@ -125,6 +143,14 @@ def _place(match: re.Match[str]) -> Point:
     north = float(lat) + float(lat_minutes) / 60 + float(lat_seconds) / 3600
     east = float(lon) + float(lon_minutes) / 60 + float(lon_seconds) / 3600
     return -east if lon_side == "W" else east, -north if lat_side == "S" else north
+
+
+def _run(text: str) -> Iterator[Point]:
+    for old, new in (("DP", ""), (":", " "), ("N", " 1"), ("E", " 1"), ("S", " -1"), ("W", " -1")):
+        text = text.replace(old, new)
+    degrees, minutes, seconds, signs = np.array(text.split(), dtype=float).reshape(-1, 4).T
+    angles = (signs * (degrees + minutes / 60 + seconds / 3600)).tolist()
+    return zip(angles[1::2], angles[::2], strict=True)
 
 
 def _radius_m(text: str) -> float:
