@@ -113,7 +113,7 @@ def test_terrain_is_flown_and_drawn_and_the_way_home_keeps_to_it_without_a_plann
     ground = system.listen(MarkerArray, "mission_planner/terrain_markers")
     odometry = []
     system.node.create_subscription(Odometry, "uav1/odometry", odometry.append, 100)
-    system.start(scenario="hills", uavs=3)
+    system.start(scenario="hills", num_uavs=3)
     system.start(SIMULATOR, time_scale=30)
     system.wait_until_followed(system.next_plan(), SIMULATOR)
     assert system.trigger("fleet/start").success
