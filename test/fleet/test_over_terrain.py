@@ -8,11 +8,12 @@ import pytest
 from test.airspace_support import box, fleet_of
 from test.fleet.support import Simulation, airspace_of
 from test.terrain_support import hill, over, ramp, terrain_of
-from uav_mission_planner import InputError, Origin, Position
+from uav_mission_planner import InputError, Origin, Position, solve
 from uav_mission_planner.fleet.pilot_state import Mode
 from uav_mission_planner.fleet.traffic import Claim
 from uav_mission_planner.formats.geo.geodesy import to_degrees
 from uav_mission_planner.mission.fleet_state import FleetState
+from uav_mission_planner.mission.latched_briefing import stopgap
 from uav_mission_planner.mission.mission import Mission
 from uav_mission_planner.mission.settings import MissionSettings
 
@@ -117,3 +118,11 @@ def test_the_terrain_may_change_under_parked_uavs_only():
     mission.fleet.hear_odometry("uav1", (360, 0, -60), (0, 0, 3), 3, 3)
     with pytest.raises(InputError, match="cannot change while uav1 is in the air"):
         mission.check(level)
+
+
+def test_a_planner_that_restarts_with_its_base_on_a_cliff_still_briefs_the_follower():
+    scenario = over(hill(40, 0, 300, 30), [(-300, 0, 50)], uavs=2, ceiling_m=45)
+    with pytest.raises(InputError, match="the base is at ground that is too steep"):
+        solve(scenario)
+    briefing = stopgap(scenario, airspace_of(scenario), FleetState(scenario), "round")
+    assert (len(briefing.uavs), briefing.scenario.terrain) == (2, scenario.terrain)

@@ -7,7 +7,7 @@ import pytest
 
 from test.airspace_support import fleet_of, x500_scenario
 from test.mission.support import Scripted
-from uav_mission_planner import InputError, Origin, load_scenario
+from uav_mission_planner import Circle, InputError, Origin, Zone, load_scenario
 from uav_mission_planner.formats.geo.geodesy import to_degrees
 from uav_mission_planner.mission.fleet_state import AT_REST, FleetState
 from uav_mission_planner.mission.uav_state import UavState
@@ -143,6 +143,16 @@ def test_odometry_that_starts_at_each_vehicles_pad_is_placed_on_those_pads():
     assert [start_of(fleet, name).pad.x for name in fleet.uavs] == pytest.approx([6.35, -6.15])
     fleet.hear_odometry("uav2", (100, 0, 35), AT_REST, 0, 1)
     assert (start_of(fleet, "uav2").aloft_m, fleet.own_frames) == ((93.75, 0, 35), ["uav1", "uav2"])
+
+
+def test_own_frames_are_placed_once_a_zone_has_left_the_base():
+    free = x500_scenario([], uavs=2)
+    fleet = FleetState(replace(free, no_fly=(Zone(name="crane", circle=Circle(0, 0, 30)),)))
+    for placed in ([], ["uav1", "uav2"]):
+        for name in ("uav1", "uav2"):
+            fleet.hear_odometry(name, (0.1, 0, 0.3), AT_REST, 0, 0)
+        assert fleet.own_frames == placed
+        fleet.enlist(free)
 
 
 def test_zeros_from_an_estimator_that_is_not_ready_do_not_shift_a_shared_frame():

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping, Set
+from contextlib import suppress
 from dataclasses import replace
 
 from uav_mission_planner.airspace.region import Region
@@ -202,9 +203,11 @@ class FleetState:
         if len(names) + len(self.own_frames) < 2:
             return
         if self._pads is None:
-            stations = assign_stations(self._scenario, Region(self._scenario))
-            self._pads = {name: station.pad for name, station in zip(self.uavs, stations, strict=True)}
-        for name in names:
+            self._pads = {}
+            with suppress(InputError):  # there is no room for pads, which the search will say
+                stations = assign_stations(self._scenario, Region(self._scenario))
+                self._pads = {name: station.pad for name, station in zip(self.uavs, stations, strict=True)}
+        for name in names if self._pads else ():
             uav, pad = self.uavs[name], self._pads[name]
             if uav.locator.odometry_m is not None and math.hypot(pad.x, pad.y) > PAD_RADIUS_M:
                 uav.locator.odometry_origin = pad

@@ -24,11 +24,10 @@ class Standing(NamedTuple):
 def stopgap(rules: Scenario, airspace: Airspace, fleet: FleetState, round_name: str) -> Briefing:
     """With it, a follower that has restarted too can guard the UAVs in the air while no plan can be made."""
     scenario = replace(rules, no_fly=(), geofence=None)
+    stations = assign_stations(scenario, Region(replace(scenario, terrain=None)))  # which may close the base
     uavs = (
         UavBriefing.without_work(uav, Station(fleet.uavs[uav.name].pad or pad, altitude_m))
-        for uav, (pad, altitude_m) in zip(
-            rules.fleet, assign_stations(scenario, Region(scenario)), strict=True
-        )
+        for uav, (pad, altitude_m) in zip(rules.fleet, stations, strict=True)
     )
     return Briefing(scenario=scenario, airspace=airspace, uavs=tuple(uavs), round=round_name, is_stopgap=True)
 
