@@ -204,6 +204,13 @@ REMOVED_FIXES = [
         [trouble.killed_planner],
     ),
     RemovedFix(
+        "A UAV that joins in flight is planned before its charge has come",
+        [(KnownUav, "was_taken_for_empty", _nothing)],
+        "is planned with 0.00",
+        trouble.TROUBLES,
+        1712,
+    ),
+    RemovedFix(
         "The same parameters again wipe a field that came by topic",
         [_around(Mission, "configure", _takes_the_scenarios_field)],
         "is left with|collected twice",

@@ -107,6 +107,11 @@ class KnownUav:
             lacks_charge and now_s < self._first_heard_s + REPORT_DELAY_S
         )
 
+    def was_taken_for_empty(self, start: Start, now_s: float) -> bool:
+        """By a search that ended between its first place and its first charge."""
+        is_empty = start.aloft_m is not None and start.charge == 0
+        return is_empty and (self.is_awaited(now_s) or self._charge(frozenset(), now_s) > 0)
+
     def hear_place(self, place_m: Place, velocity_mps: Place, now_s: float) -> None:
         (x, y, z), was_aloft, is_first = place_m, self.is_aloft, self.place_m is None
         is_sure = self.has_follower or math.hypot(*velocity_mps) > MOVING_MPS

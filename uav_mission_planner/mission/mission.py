@@ -304,6 +304,9 @@ class Mission:
             return self._fail(outcome.error, outcome.is_internal)
         if outcome.search.rules is not self.rules:
             return self._fail("the scenario or the fleet changed during the search; replan again", True)
+        for (name, uav), start in zip(self.fleet.uavs.items(), outcome.result.situation.starts, strict=True):
+            if uav.was_taken_for_empty(start, self._now_s):
+                return self._fail(f"the search ended before {name} had told its charge; replan again", True)
         try:
             choice = self._limits.choose(outcome.result.front, self.settings)
         except (InputError, UnsafePlanError) as error:
