@@ -18,6 +18,7 @@ TRAFFIC_NOTICE_S = 20.0  # for one UAV to get clear of another that cannot be co
 SAMPLING_ERROR_M = 0.3
 RESERVE_TOLERANCE = 0.02
 SIDEWAYS_M = 0.4  # in a step
+PAD_M = 3.0  # within which a UAV centres itself over its pad, at any height
 MOST_SAG_M = 12.0  # climbing at 3 m/s for half of the longest braking
 DETOUR_S = 30.0
 MOST_POWER_W = 400.0  # that a UAV here draws for long
@@ -41,6 +42,7 @@ class _Flight:
     excused_j: float = 0.0  # that trouble took from this battery
     detours: int = 0  # new zones, each of which may have made its way home longer
     swaps: int = 0
+    left_m: Place = (math.inf, math.inf, 0.0)  # where it last took off
 
 
 class FlightRules:
@@ -111,7 +113,7 @@ class FlightRules:
         flight = self._flights.setdefault(name, _Flight(self._vehicles[name].place_m))
         if self.fleet_order != "start" or not (flight.has_go or self._setting.auto_go):
             raise Breach(f"{name} takes off without a go")
-        flight.has_go = False
+        flight.has_go, flight.left_m = False, flight.place_m
 
     def _reserve(self, name: str, flight: _Flight, vehicle: TroubledVehicle, step_s: float) -> None:
         scenario = self._setting.scenario
@@ -144,7 +146,7 @@ class FlightRules:
             raise Breach(f"{name} is halted in its descent")
 
     def _band(self, name: str, flight: _Flight, vehicle: TroubledVehicle) -> None:
-        """Outside it, a UAV only goes straight up or down, or brakes after it was told to hold."""
+        """Outside it, a UAV only goes up or down over a spot, or brakes after it was told to hold."""
         scenario, ground = self._setting.scenario, self._setting.ground
         if scenario.terrain is None or not vehicle.is_aloft or vehicle.is_lost:
             return
@@ -154,6 +156,7 @@ class FlightRules:
         heights_m = (height_m, ground.height_m(flight.place_m))
         outside_m = min(max(scenario.altitude_m - each, each - scenario.ceiling_m) for each in heights_m)
         is_moving = math.dist(flight.place_m[:2], vehicle.place_m[:2]) > SIDEWAYS_M
+        is_moving = is_moving and math.dist(flight.left_m[:2], vehicle.place_m[:2]) > PAD_M
         if is_moving and outside_m > (MOST_SAG_M if vehicle.is_halted else SAMPLING_ERROR_M):
             raise Breach(f"{name} leaves the band: it is {height_m:.1f} m above the ground")
 
