@@ -17,7 +17,7 @@ from uav_mission_planner.model.dynamics import fly_path
 from uav_mission_planner.model.jit import compiled, inlined
 
 WORTHWHILE_S, WORTHWHILE_SHARE = 4.0, 0.03  # the least that a hill must cost
-LATTICE_STEPS = 3  # along a stretch, at least
+FINE_LATTICE, COARSE_LATTICE = 8, 3  # steps along a stretch, at least
 PARTS = 64  # of its length, in which corners are placed
 FIRST_SWINGS = (6, 14, 28, 48)  # to the side
 FIRST_STEP, MOST_SWING = 8, 63
@@ -33,6 +33,7 @@ class Hills(NamedTuple):
     speed_mps: float
     hover_w: float  # what a second is worth beside the energy
     kind: int  # the same for those that choose the same ways
+    lattice_steps: int
     known: np.ndarray
 
 
@@ -87,7 +88,7 @@ def _best_bend(hills: Hills, roads: Roads, trial: Trial, ends_m: Ends) -> int:
     worthwhile_j = max(2 * WORTHWHILE_S * hills.hover_w, WORTHWHILE_SHARE * least_j)
     if least_j - _cost_j(hills, trial, ends_m, 0, 0.0) < worthwhile_j:
         return 0
-    step_m = 2.0 ** np.floor(math.log2(length_m / LATTICE_STEPS))
+    step_m = 2.0 ** np.floor(math.log2(length_m / hills.lattice_steps))
     for side in range(-1, 2, 2):
         code = _known_bend(hills, trial, ends_m, step_m, side)
         if code == 0:

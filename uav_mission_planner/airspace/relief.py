@@ -7,7 +7,15 @@ from functools import lru_cache
 import numpy as np
 
 from uav_mission_planner.airspace.detours import Roads
-from uav_mission_planner.airspace.hills import KNOWN_BENDS, Hills, Trial, around_hills, new_trial
+from uav_mission_planner.airspace.hills import (
+    COARSE_LATTICE,
+    FINE_LATTICE,
+    KNOWN_BENDS,
+    Hills,
+    Trial,
+    around_hills,
+    new_trial,
+)
 from uav_mission_planner.airspace.profile import Lifted, hover_z_m, lift, new_lifted
 from uav_mission_planner.model.arrays import Flags, Floats
 from uav_mission_planner.model.band import Surfaces, TerrainBand
@@ -20,18 +28,21 @@ _per_thread = threading.local()
 
 
 class Relief:
-    def __init__(self, band: TerrainBand, model: FlightModel) -> None:
+    def __init__(self, band: TerrainBand, model: FlightModel, lattice_steps: int) -> None:
         self._band, self._surfaces = band, band.surfaces
         self._offset_m = float(band.offset_m(model.altitude_m))
         # One way serves the whole front, so it is chosen for a speed in its middle.
         speed_mps = (model.frugal_speed_mps + model.top_speed_mps) / 2
         figures = (float(speed_mps), float(model.hover_power_w))
         kind = zlib.crc32(model.craft.tobytes() + np.array(figures).tobytes())
-        self.hills = Hills(band.coarse_surfaces, model.craft, *figures, kind, _known_bends(band))
+        self.hills = Hills(
+            band.coarse_surfaces, model.craft, *figures, kind, lattice_steps, _known_bends(band)
+        )
 
     @classmethod
-    def of(cls, model: FlightModel) -> "Relief | None":
-        return cls(model.band, model) if isinstance(model.band, TerrainBand) else None
+    def of(cls, model: FlightModel, is_large_field: bool = False) -> "Relief | None":
+        lattice_steps = COARSE_LATTICE if is_large_field else FINE_LATTICE
+        return cls(model.band, model, lattice_steps) if isinstance(model.band, TerrainBand) else None
 
     def bent(self, roads: Roads, path_m: Floats, is_stop: Flags) -> Path:
         """Seen from above. `roads` has the walls that it must not cross."""

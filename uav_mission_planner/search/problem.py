@@ -24,6 +24,7 @@ from uav_mission_planner.search.mission_length import MOST_LEG_ITEMS, items_by_l
 Routes = tuple[Indices, ...]  # for each UAV, its stops in flying order, with RETURN between sorties
 RETURN = -1
 BYPASS_ALLOWANCE_S = 8.0
+MOST_STOPS_OF_A_SMALL_FIELD = 80
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,7 +64,12 @@ class Problem:
     @cached_property
     def reliefs(self) -> tuple[Relief, ...]:
         """For each UAV; none without terrain."""
-        return tuple(filter(None, map(Relief.of, self.fleet)))
+        return tuple(filter(None, (Relief.of(model, self.is_large) for model in self.fleet)))
+
+    @property
+    def is_large(self) -> bool:
+        """Whether it has too many legs to price each one with care over terrain."""
+        return self.stop_count > MOST_STOPS_OF_A_SMALL_FIELD
 
     def places_z_m(self, uav: int, places: Indices) -> Floats:
         """Over terrain: the heights at which legs are priced before their route is known."""

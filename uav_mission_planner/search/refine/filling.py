@@ -18,7 +18,6 @@ from uav_mission_planner.search.route_cost import ROUNDING, RouteCost
 
 EXCESS_WEIGHT = 10.0
 CURVE_STEPS = 129
-MOST_NODES_WITHOUT_GUESSES = 100  # these have few enough legs to price them all over terrain
 PRICED_LEGS_PER_NODE, MOST_PRICED_LEGS = 512, 2**20
 
 
@@ -46,7 +45,7 @@ def empty_state(
     status["best_excess"] = status["best_max"] = status["best_total"] = np.inf
     status["softness"], status["excess_weight"] = 1.0, EXCESS_WEIGHT
     status["pricer"] = pricer(has_terrain=bool(problem.reliefs)).address
-    if problem.reliefs and len(nodes) > MOST_NODES_WITHOUT_GUESSES:
+    if problem.reliefs and problem.is_large:
         status["guesser"] = guesser().address
     status["is_directional"] = problem.fleet[0].is_directional
     loads = np.zeros(len(uavs), layout.LOAD)

@@ -30,7 +30,7 @@ NO_WAY = (1e7, 1e9)  # seconds and joules; finite, so that sums can take them ou
 _PRICER = numba.void(*[numba.intp] * 4, numba.float64, numba.types.CPointer(numba.float64))
 
 
-HILL_CHOICE = record_type(speed_mps="f8", hover_w="f8", kind="i8")  # as in Hills
+HILL_CHOICE = record_type(speed_mps="f8", hover_w="f8", kind="i8", lattice_steps="i8")  # as in Hills
 
 
 class OverTerrain(NamedTuple):
@@ -63,7 +63,9 @@ def new_pricing(problem: Problem) -> Pricing:
     terrain = OverTerrain(
         surfaces=hills[0].surfaces,
         places_z_m=problem.places_z_m(0, np.arange(len(roads.places_m))),
-        choices=np.array([(each.speed_mps, each.hover_w, each.kind) for each in hills], HILL_CHOICE),
+        choices=np.array(
+            [(each.speed_mps, each.hover_w, each.kind, each.lattice_steps) for each in hills], HILL_CHOICE
+        ),
         known_bends=hills[0].known,
         trial=new_trial(new_lifted(samples)),
         bent_m=np.empty((room, 2)),
@@ -131,7 +133,13 @@ def _price_over_terrain(
         terrain.lifted,
     )
     hills = Hills(
-        terrain.surfaces, crafts, choice.speed_mps, choice.hover_w, choice.kind, terrain.known_bends
+        terrain.surfaces,
+        crafts,
+        choice.speed_mps,
+        choice.hover_w,
+        choice.kind,
+        choice.lattice_steps,
+        terrain.known_bends,
     )
     count = around_hills(hills, roads, terrain.trial, pricing.path_m, pricing.is_stop, count, bent_m, is_stop)
     ends_z_m = (terrain.places_z_m[start], terrain.places_z_m[end])
