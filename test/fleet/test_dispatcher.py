@@ -116,3 +116,12 @@ def test_an_outdated_plan_is_not_started():
     dispatcher.briefing = replace(dispatcher.briefing, outdated="new zones")
     with pytest.raises(InputError, match="outdated: new zones"):
         dispatcher.start()
+
+
+def test_a_simulated_vehicle_that_is_halted_as_it_lifts_off_is_where_it_reports():
+    simulation = Simulation(TWO_SORTIES)
+    vehicle = simulation.pilots["uav1"].vehicle
+    vehicle.fly(simulation.plan.uavs[0].waypoints_by_sortie()[0])
+    vehicle.hold()
+    vehicle.advance(30)
+    assert (vehicle.is_aloft, vehicle.place_m) == (True, vehicle.telemetry().place_m)

@@ -137,6 +137,8 @@ class SimulatedVehicle:
     def hold(self) -> None:
         velocity_mps, leg_end_m = self._velocity_mps(), self._moves[0].leg_end_m if self._moves else None
         self._forget_moves()
+        if self.is_aloft and self._band.height_m(self.place_m) <= 0:  # a takeoff that has only just begun
+            self._add_climb(self.place_m, self.place_m[2] + LEAST_HEIGHT_M)
         moving = replace(self._model, start=Start(aloft_m=self.place_m, velocity_mps=velocity_mps[:2]))
         if leg_end_m is not None and moving.halt.time_s > 0:
             # It was going to slow for the corner, so it does not overshoot that.
