@@ -39,6 +39,7 @@ class Dispatcher:
         self._airspace: Airspace | None = None
         self._airways: Airways | None = None
         self._visits: Mapping[str, Visit] = {}
+        self._unplanned_editions: Mapping[str, int] = {}
         self._parts_left: Counter[str] = Counter()
         self._offsets_s: dict[str, float] = {}
 
@@ -70,6 +71,7 @@ class Dispatcher:
             self.collected, self._parts_left = {}, Counter()
             self._stop_if_complete(has_more=False)
         self.briefing, self._visits = briefing, visits_of(briefing)
+        self._unplanned_editions = dict(briefing.unplanned_editions)
         self._airspace = self._airspace or briefing.airspace
         airways = self._keep_to_airspace()
         for pilot in self.pilots.values():
@@ -206,6 +208,7 @@ class Dispatcher:
             self._parts_left[sensor] -= finished.ordered is not None
             is_last_part = finished.ordered is not None and self._parts_left[sensor] == 0
             is_wanted = visit.round == self.briefing.round and visit.is_like(self._visits.get(sensor, visit))
+            is_wanted = is_wanted and visit.edition >= self._unplanned_editions.get(sensor, 0)
             known = self.collected.get(sensor)
             if (
                 is_wanted

@@ -102,4 +102,12 @@ class Publication:
                 )
             )
         scenario = replace(search.rules, no_fly=(), geofence=None)
-        return Briefing(scenario=scenario, airspace=airspace, uavs=tuple(uavs), round=search.round)
+        planned = {sensor for uav in uavs for sensor in uav.sensors}
+        unplanned = tuple(each for each in search.editions.items() if each[0] not in planned)
+        return Briefing(
+            scenario=scenario,
+            airspace=airspace,
+            uavs=tuple(uavs),
+            unplanned_editions=unplanned,
+            round=search.round,
+        )
