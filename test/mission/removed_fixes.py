@@ -19,6 +19,7 @@ from uav_mission_planner.fleet.traffic import Traffic
 from uav_mission_planner.mission.known_uav import KnownUav
 from uav_mission_planner.mission.mission import Mission
 from uav_mission_planner.mission.mission_time import MissionTime
+from uav_mission_planner.mission.publication import Publication
 from uav_mission_planner.mission.sensor_field import SensorField
 from uav_mission_planner.mission.uav_state import UavState
 
@@ -209,6 +210,20 @@ REMOVED_FIXES = [
         "is planned with 0.00",
         trouble.TROUBLES,
         1712,
+    ),
+    RemovedFix(
+        "A late hold counts for a sensor that has moved and is in no route",
+        [_around(Publication, "briefing", lambda brief, *rest: replace(brief(*rest), unplanned_editions=()))],
+        "is left with",
+        trouble.TROUBLES,
+        3841,
+    ),
+    RemovedFix(
+        "A UAV waits for traffic until a landing takes its reserve",
+        [(safeguards, "PASS_AFTER_S", safeguards.BLOCKED_S)],
+        "spends its reserve",
+        trouble.TROUBLES,
+        2999,
     ),
     RemovedFix(
         "The same parameters again wipe a field that came by topic",

@@ -234,6 +234,8 @@ class Pilot:
         )
         if found := verdict(steering, self._way_home, facts):
             self._on(*found)
+            if self.state is PilotState.DIVERTING:
+                steering.give_up_passing(now)
         if self.state is PilotState.DIVERTING:
             steering.land_nearby(now)
         elif self.state is PilotState.RECALLED:

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from uav_mission_planner.fleet.briefing import reserve_of
 from uav_mission_planner.fleet.pilot_state import PilotEvent, PilotState
-from uav_mission_planner.fleet.steering import Command, Steering
+from uav_mission_planner.fleet.steering import PASS_AFTER_S, Command, Steering
 from uav_mission_planner.fleet.vehicle import Telemetry
 from uav_mission_planner.fleet.way_home import WayHome
 
@@ -42,9 +42,7 @@ def verdict(steering: Steering, way_home: WayHome, facts: Circumstances) -> Verd
         return _without_a_way(steering, facts)
     if state is PilotState.STRANDED:
         return Verdict(PilotEvent.FINDS_WAY_HOME, "")
-    if steering.lookout.blocked_s > BLOCKED_S and _is_time_to_land(
-        steering, facts, steering.lookout.blocked_s
-    ):
+    if _has_waited_too_long(steering, facts):
         return Verdict(
             PilotEvent.MUST_LAND, f"lands on free ground, as {steering.lookout.blocker} bars its way"
         )
@@ -72,12 +70,22 @@ def _without_a_way(steering: Steering, facts: Circumstances) -> Verdict:
     return Verdict(PilotEvent.LOSES_WAY_HOME, "has no way home around the zones, and holds clear of them")
 
 
-def _is_time_to_land(steering: Steering, facts: Circumstances, stuck_s: float) -> bool:
+def _has_waited_too_long(steering: Steering, facts: Circumstances) -> bool:
+    """For traffic. Its patience is shorter where a landing right here only just keeps the reserve."""
+    blocked_s = steering.lookout.blocked_s
+    if blocked_s > BLOCKED_S:
+        return _is_time_to_land(steering, facts, blocked_s)
+    return blocked_s > PASS_AFTER_S and _is_time_to_land(steering, facts, blocked_s, margin=GAUGE_STEP)
+
+
+def _is_time_to_land(
+    steering: Steering, facts: Circumstances, stuck_s: float, margin: float = LANDING_MARGIN
+) -> bool:
     model = steering.model
     if facts.charge is None:
         return stuck_s > BLOCKED_S
     landing = model.climb(facts.now.height_m, 0.0).energy_j / model.capacity_j
-    return stuck_s > LONGEST_WAIT_S or facts.charge - landing < reserve_of(model) + LANDING_MARGIN
+    return stuck_s > LONGEST_WAIT_S or facts.charge - landing < reserve_of(model) + margin
 
 
 def _for_the_battery(steering: Steering, way_home: WayHome, facts: Circumstances) -> Verdict | None:

@@ -118,6 +118,11 @@ class Steering:
         purpose = (order, order.next_stop and order.next_stop.waypoint, self.airways, self.uav)
         return self._set_off(now, Command.ROUTE, order, purpose, URGENT if is_urgent else USUAL)
 
+    def give_up_passing(self, now: Telemetry) -> None:
+        """A landing takes its own way clear of the UAV that it was going around."""
+        if self.command is Command.SIDESTEP and self.lookout.blocker:
+            self._halt(now)
+
     def land_nearby(self, now: Telemetry) -> None:
         if self.command is Command.LANDING_OUT and self.route and self.route.is_free_in(self.airways):
             self.fly_on(now)
