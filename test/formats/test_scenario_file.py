@@ -1,3 +1,5 @@
+from importlib.util import find_spec
+
 import pytest
 
 from uav_mission_planner import InputError, Link, Origin, Position, Sensor, load_airframe, load_scenario
@@ -78,5 +80,6 @@ def test_a_bad_scenario_is_refused_with_the_key_and_cause(write, text, message):
 
 
 def test_everything_bundled_loads():
-    assert all([load_scenario(name).sensors for name in bundled_names("scenarios")] or [False])
+    names = [name for name in bundled_names("scenarios") if name != "hills" or find_spec("rasterio")]
+    assert all([load_scenario(name).sensors for name in names] or [False])
     assert [load_airframe(name).name for name in bundled_names("airframes")] == bundled_names("airframes")
