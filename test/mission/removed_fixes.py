@@ -213,7 +213,13 @@ REMOVED_FIXES = [
     ),
     RemovedFix(
         "A late hold counts for a sensor that has moved and is in no route",
-        [_around(Publication, "briefing", lambda brief, *rest: replace(brief(*rest), unplanned_editions=()))],
+        [
+            _around(
+                Publication,
+                "briefing",
+                lambda brief, *rest: replace(brief(*rest), unplanned=(), unplanned_editions=()),
+            )
+        ],
         "is left with",
         trouble.TROUBLES,
         3841,

@@ -82,6 +82,7 @@ def test_a_route_comes_back_from_its_trajectory(laid_out):
 def test_a_briefing_and_a_report_come_back_from_their_messages():
     farm = load_scenario("farm")
     briefing = replace(planned(farm).briefing(airspace_of(farm), {}), round="1e3")
+    briefing = replace(briefing, unplanned=("007",), unplanned_editions=(3,))
     assert read_record(Briefing, record_message(briefing, time_message(1))) == briefing
     report = FleetReport(follower_run="7", serial=1, round="r", clock_s=0.0, is_started=True)
     for each in (

@@ -78,8 +78,9 @@ class Briefing:
     airspace: Airspace  # that the plan keeps to
     uavs: tuple[UavBriefing, ...]
     leavers: tuple[Member, ...] = ()  # they have left the fleet, and are not known to have landed
-    # Of sensors that have changed and are in no route, so that a late hold from before is not counted.
-    unplanned_editions: tuple[tuple[str, int], ...] = ()
+    # Sensors that have changed and are in no route, and their editions, so that no late hold counts for them.
+    unplanned: tuple[str, ...] = ()
+    unplanned_editions: tuple[int, ...] = ()
     round: str  # changes when all that was collected is forgotten
     serial: int = 0  # rises with each briefing of a planner's run
     follower_run: str = ""  # of the follower that the planner knew of

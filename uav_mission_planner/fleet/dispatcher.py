@@ -71,7 +71,7 @@ class Dispatcher:
             self.collected, self._parts_left = {}, Counter()
             self._stop_if_complete(has_more=False)
         self.briefing, self._visits = briefing, visits_of(briefing)
-        self._unplanned_editions = dict(briefing.unplanned_editions)
+        self._unplanned_editions = dict(zip(briefing.unplanned, briefing.unplanned_editions, strict=True))
         self._airspace = self._airspace or briefing.airspace
         airways = self._keep_to_airspace()
         for pilot in self.pilots.values():

@@ -103,11 +103,12 @@ class Publication:
             )
         scenario = replace(search.rules, no_fly=(), geofence=None)
         planned = {sensor for uav in uavs for sensor in uav.sensors}
-        unplanned = tuple(each for each in search.editions.items() if each[0] not in planned)
+        unplanned = tuple(sensor for sensor in search.editions if sensor not in planned)
         return Briefing(
             scenario=scenario,
             airspace=airspace,
             uavs=tuple(uavs),
-            unplanned_editions=unplanned,
+            unplanned=unplanned,
+            unplanned_editions=tuple(search.editions[sensor] for sensor in unplanned),
             round=search.round,
         )
