@@ -15,6 +15,11 @@ WORKERS ?= 4
 
 # The ROS wheels leave this set, and with it a Python of another environment cannot find its libraries.
 unexport _ROS_WHEELS_BOOTSTRAP_COMPLETE
+# Python compiles what is imported, once: pip would compile all, and the tests start hundreds of processes.
+unexport PYTHONDONTWRITEBYTECODE
+PIP_INSTALL := -m pip install --quiet --no-compile -c constraints.txt
+# The workers fill the cores already.
+test test-oldest: export OPENBLAS_NUM_THREADS := 1
 
 .PHONY: demo test lint test-oldest bench setup
 
@@ -34,23 +39,22 @@ lint: setup
 # its tests of the nodes, which run against the clock.
 test-oldest: $(OLDEST)/ready
 	env -u PYTHONPATH XDG_CACHE_HOME=$(CURDIR)/$(OLDEST)/cache nice $(OLDEST)/bin/python -m pytest \
-		--numprocesses 2 --dist worksteal -p no:cacheprovider --ignore test/ros --ignore test/test_install.py \
-		-k 'not put_back_is_found'
+		--numprocesses 2 --dist worksteal -p no:cacheprovider --ignore test/ros -m 'not slow'
 
 # make bench [INSTANCES=folder] [BENCH="scale replan --every 3"]
 bench: setup
-	$(BIN)/python -m pip install --quiet -c constraints.txt $(PACKAGES) -e '.[bench]'
+	$(BIN)/python $(PIP_INSTALL) $(PACKAGES) -e '.[bench]'
 	$(BIN)/python -m benchmarks $(if $(INSTANCES),--instances $(INSTANCES)) $(BENCH)
 
 setup: $(VENV)/ready
 
 $(VENV)/ready: setup.py constraints.txt
 	scripts/make-venv $(VENV) $(VENV_OPTIONS)
-	$(BIN)/python -m pip install --quiet -c constraints.txt $(PACKAGES)
+	$(BIN)/python $(PIP_INSTALL) $(PACKAGES)
 	touch $(VENV)/COLCON_IGNORE $@
 
 $(OLDEST)/ready: setup.py constraints.txt
 	scripts/make-venv $(OLDEST)
 	scripts/install-numpy-1.26 $(OLDEST)
-	env -u PYTHONPATH $(OLDEST)/bin/python -m pip install --quiet -c constraints.txt -e '.[test]' 'numpy==1.26.*' 'shapely==2.0.*' 'pytest==7.4.*' pytest-xdist
+	env -u PYTHONPATH $(OLDEST)/bin/python $(PIP_INSTALL) -e '.[test]' 'numpy==1.26.*' 'shapely==2.0.*' 'pytest==7.4.*' pytest-xdist
 	touch $(OLDEST)/COLCON_IGNORE $@

@@ -14,6 +14,7 @@ CHECKOUT = Path(__file__).resolve().parents[1]
 NAME = "uav_mission_planner"
 NOT_IN_A_WORKSPACE = ("mavsdk", "moocore", "ortools", "pymavlink", "pyproject_hooks", "pyvrp", "selenium")
 
+pytestmark = pytest.mark.slow
 needs_pip_builds = pytest.mark.skipif(
     find_spec("pyproject_hooks") is None or shutil.which("git") is None,
     reason="building with pip needs the dev extra and git",

@@ -29,6 +29,7 @@ def scenarios(draw):
     return scenario
 
 
+@pytest.mark.slow
 @both_methods
 @settings(max_examples=40)
 @given(scenario=scenarios(), seed=st.integers(0, 2**32), weight=st.floats(0, 1))

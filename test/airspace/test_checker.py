@@ -75,6 +75,7 @@ def random_full_scenario(seed):
     )
 
 
+@pytest.mark.slow
 @settings(max_examples=70)
 @given(seed=st.integers(0, 2**32))
 def test_random_scenarios_with_every_feature_give_plans_that_hold(seed):

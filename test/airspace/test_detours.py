@@ -38,7 +38,7 @@ def test_a_concave_fence_is_kept_to():
     assert plan.unserved[0].reason.startswith("outside the geofence, 80.0 m beyond link range")
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", [0, *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(1, 6))])
 def test_detours_among_overlapping_zones_match_a_search_of_all_sight_lines(seed):
     generator = np.random.default_rng(seed)
     stars = [

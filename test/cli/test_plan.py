@@ -73,6 +73,7 @@ def test_the_input_is_not_overwritten(write):
     assert path.read_text() == "id,x,y,demand_mbit\n"
 
 
+@pytest.mark.slow
 def test_a_long_run_shows_progress_on_a_terminal_only():
     command = [*COMMAND, "example", "--time-limit", "2"]
     assert "Planning" not in subprocess.run(command, capture_output=True, text=True, check=True).stderr

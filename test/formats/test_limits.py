@@ -50,10 +50,12 @@ def test_zone_vertices_are_limited(write):
         load_scenario("example", no_fly=zones)
 
 
+@pytest.mark.slow
 def test_the_most_sensors_are_still_read(write):
     assert len(load_scenario(write("f.csv", "x,y\n" + "1,2\n" * 100_000)).sensors) == 100_000
 
 
+@pytest.mark.slow
 def test_a_sheet_exported_with_all_its_empty_rows_is_read(write):
     assert len(load_scenario(write("f.csv", "x,y\r\n120,-40\r\n" + ",\r\n" * (2**20 - 2))).sensors) == 1
 

@@ -11,13 +11,14 @@ from benchmarks.missions.run import fly
 from test.mission.removed_fixes import REMOVED_FIXES
 
 
-@pytest.mark.parametrize("first", range(0, 100, 20))
+@pytest.mark.parametrize("first", [0, *(pytest.param(first, marks=pytest.mark.slow) for first in (20, 40))])
 def test_missions_keep_every_rule_whatever_happens(first):
     results = [fly(seed) for seed in range(first, first + 20)]
     assert [(each.seed, each.breach) for each in results if each.breach] == []
     assert sum(each.plans for each in results) > 40
 
 
+@pytest.mark.slow
 def test_a_seed_replays_exactly_in_another_process():
     seed = next(seed for seed in range(100) if len(set(fly(seed).troubles)) >= 6)
     command = [sys.executable, "-m", "benchmarks.missions", "--replay", str(seed)]
@@ -25,6 +26,7 @@ def test_a_seed_replays_exactly_in_another_process():
     assert replay.stdout.splitlines()[-1] == str(fly(seed))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("fix", REMOVED_FIXES, ids=lambda fix: fix.fault)
 def test_a_fault_that_is_put_back_is_found(fix):
     found = fix.first_breach()

@@ -4,21 +4,37 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pytest
+
 import uav_mission_planner
 
-PROGRAM = """
+SEARCH = """
 from uav_mission_planner import load_scenario, solve
 print(len(solve(load_scenario("example"), refine=False, time_limit_s=0.01).points) > 0)
 """
+ONE_KERNEL = """
+import numpy as np
+from uav_mission_planner.airspace.columns import mark_close_legs
+from uav_mission_planner.model.jit import announcing_compilation
+is_close = np.zeros(1, dtype=bool)
+with announcing_compilation():
+    mark_close_legs(np.array([[-5.0, 0.0], [5.0, 0.0]]), np.zeros((1, 2)), 1.0, is_close)
+print(is_close[0])
+"""
 
 
-def compiles(cache, cwd=None):
-    environment = os.environ | {"NUMBA_CACHE_DIR": str(cache)}
+def compiles(program, cache=None, cwd=None):
+    environment = os.environ | ({"NUMBA_CACHE_DIR": str(cache)} if cache else {})
     done = subprocess.run(
-        [sys.executable, "-c", PROGRAM], env=environment, cwd=cwd, capture_output=True, text=True
+        [sys.executable, "-c", program], env=environment, cwd=cwd, capture_output=True, text=True
     )
     assert done.stdout == "True\n", done.stderr
     return "compiling the search" in done.stderr
+
+
+def test_a_second_search_compiles_nothing():
+    compiles(SEARCH)
+    assert not compiles(SEARCH)
 
 
 def test_the_cache_is_used_until_any_kernel_source_changes(tmp_path):
@@ -26,13 +42,14 @@ def test_the_cache_is_used_until_any_kernel_source_changes(tmp_path):
     for folder in (package, package.parent / "config"):
         shutil.copytree(folder, tmp_path / folder.name)
     (tmp_path / "package.xml").touch()
-    assert compiles(tmp_path / "cache", tmp_path)
-    assert not compiles(tmp_path / "cache", tmp_path)
-    with (tmp_path / package.name / "search" / "rng.py").open("a") as callee:
-        callee.write("# edited\n")
-    assert compiles(tmp_path / "cache", tmp_path)
+    assert compiles(ONE_KERNEL, tmp_path / "cache", tmp_path)
+    assert not compiles(ONE_KERNEL, tmp_path / "cache", tmp_path)
+    with (tmp_path / package.name / "search" / "rng.py").open("a") as other_kernels:
+        other_kernels.write("# edited\n")
+    assert compiles(ONE_KERNEL, tmp_path / "cache", tmp_path)
 
 
+@pytest.mark.slow
 def test_it_runs_where_no_cache_can_be_written(tmp_path):
     (tmp_path / "file").touch()
-    assert compiles(tmp_path / "file" / "cache")
+    assert compiles(SEARCH, tmp_path / "file" / "cache")

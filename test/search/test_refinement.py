@@ -31,6 +31,7 @@ def test_the_reference_optima_are_reached(shared, name):
         assert front.select(deadline_s=float(deadline_s)).max_energy_j == pytest.approx(energy_j, rel=1e-5)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(8))
 def test_small_fields_match_exhaustive_search_and_the_bound_is_under_it(seed):
     scenario = generated(6 + seed, 2 + seed % 3, SHAPES[seed % 4], seed, max_demand_mbit=1000)
@@ -83,12 +84,14 @@ def test_the_search_stops_on_reaching_the_bound(steps):
     assert sum(steps) < 500_000
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("threads", [1, 3])
 def test_the_same_seed_and_threads_give_the_same_plan(threads):
     first, again = (solve(random_scenario(120), seed=1, threads=threads).select() for _ in range(2))
     assert first == again
 
 
+@pytest.mark.slow
 def test_a_warm_start_comes_close_to_a_cold_plan_on_a_fraction_of_the_effort(steps):
     scenario = random_scenario(200, uavs=5)
     earlier = solve(scenario).select()
@@ -105,6 +108,7 @@ def test_a_warm_start_comes_close_to_a_cold_plan_on_a_fraction_of_the_effort(ste
     assert sum(steps) < cold_steps / 4
 
 
+@pytest.mark.slow
 def test_a_plan_of_another_field_is_ignored_as_a_warm_start():
     other = solve(random_scenario(20, seed=1)).select()
     assert solve(random_scenario(20), warm_start=other).select() == solve(random_scenario(20)).select()

@@ -36,6 +36,7 @@ def replanned(*situations, **options):
     return replan(lambda: next(asks), threads=1, **options).front
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("setting", SETTINGS)
 @pytest.mark.parametrize("weight", [0, 0.5, 1])
 def test_flying_on_is_always_a_candidate(setting, weight):
@@ -48,6 +49,7 @@ def test_flying_on_is_always_a_candidate(setting, weight):
         assert fastest.completion_time_s < plan.completion_time_s - time_s + LONGEST_HOLD_S + 2
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("setting", SETTINGS)
 def test_a_charge_a_little_under_the_plans_costs_no_swap(setting):
     scenario, front = mission(setting)
@@ -58,6 +60,7 @@ def test_a_charge_a_little_under_the_plans_costs_no_swap(setting):
         assert replanned(*moments).select(1).completion_time_s < 1.03 * (plan.completion_time_s - time_s)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("setting", SETTINGS)
 def test_after_a_withdrawal_a_replan_comes_near_a_cold_search(setting):
     scenario, front = mission(setting)
@@ -72,6 +75,7 @@ def test_after_a_withdrawal_a_replan_comes_near_a_cold_search(setting):
     assert warm.select(0).max_energy_j < 1.03 * cold.select(0).max_energy_j
 
 
+@pytest.mark.slow
 def test_a_replan_makes_under_a_fifth_of_a_first_plans_steps(monkeypatch):
     steps, run = [], Replica.run
     monkeypatch.setattr(Replica, "run", lambda self, *how: (steps.append(how[0]), run(self, *how)))

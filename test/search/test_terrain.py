@@ -107,6 +107,7 @@ def test_a_plan_without_terrain_is_stored_as_it_was(tmp_path):
     assert ('"version": 1' in text, "ground_m" in text) == (True, False)
 
 
+@pytest.mark.slow
 def test_a_sortie_is_cut_where_an_autopilot_could_not_store_it():
     def ridges(x, y):
         return 16 * (np.sin(x / 15) + np.sin(y / 15)) * np.minimum(np.hypot(x, y) / 200, 1)
