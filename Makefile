@@ -39,7 +39,7 @@ lint: setup
 # its tests of the nodes, which run against the clock.
 test-oldest: $(OLDEST)/ready
 	env -u PYTHONPATH XDG_CACHE_HOME=$(CURDIR)/$(OLDEST)/cache nice $(OLDEST)/bin/python -m pytest \
-		--numprocesses 2 --dist worksteal -p no:cacheprovider --ignore test/ros -m 'not slow'
+		-p no:cacheprovider --ignore test/ros -m 'not slow' $(TESTS)
 
 # make bench [INSTANCES=folder] [BENCH="scale replan --every 3"]
 bench: setup

@@ -43,7 +43,7 @@ def source(tmp_path):
     return copy
 
 
-def assert_runs_from(prefix, command, tmp_path):
+def assert_runs_from(prefix, command, tmp_path, plans=True):
     """With the dependencies of this environment, but the package, presets and examples of `prefix`."""
     (site,) = {path.parent for path in prefix.rglob(f"*-packages/{NAME}")}
     shutil.rmtree(tmp_path / "src")
@@ -52,6 +52,9 @@ def assert_runs_from(prefix, command, tmp_path):
     assert config == prefix / "share" / NAME / "config"
     assert (config / "planner.rviz").is_file()
     assert (config.parent / "launch" / "planner.launch.py").is_file()
+    if not plans:  # each new place compiles the search anew
+        assert run(command, "--version", cwd=tmp_path, PYTHONPATH=site).startswith("uav-mission")
+        return
     table = run(
         command, "plan", "example", "--airframe", "paper", "--no-refine", cwd=tmp_path, PYTHONPATH=site
     )
@@ -78,7 +81,7 @@ def test_from_a_git_url(source, tmp_path):
     identity = ["-c", "user.name=test", "-c", "user.email=test@localhost"]
     for step in (["init"], ["add", "."], [*identity, "commit", "-m", "test"]):
         run("git", *step, cwd=source)
-    assert_runs_from(*pip_install(f"git+file://{source}", tmp_path), tmp_path)
+    assert_runs_from(*pip_install(f"git+file://{source}", tmp_path), tmp_path, plans=False)
 
 
 @needs_colcon

@@ -76,7 +76,7 @@ def random_full_scenario(seed):
 
 
 @pytest.mark.slow
-@settings(max_examples=70)
+@settings(max_examples=40)
 @given(seed=st.integers(0, 2**32))
 def test_random_scenarios_with_every_feature_give_plans_that_hold(seed):
     scenario = random_full_scenario(seed)

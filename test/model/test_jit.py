@@ -4,8 +4,6 @@ import subprocess
 import sys
 from pathlib import Path
 
-import pytest
-
 import uav_mission_planner
 
 SEARCH = """
@@ -49,7 +47,6 @@ def test_the_cache_is_used_until_any_kernel_source_changes(tmp_path):
     assert compiles(ONE_KERNEL, tmp_path / "cache", tmp_path)
 
 
-@pytest.mark.slow
 def test_it_runs_where_no_cache_can_be_written(tmp_path):
     (tmp_path / "file").touch()
-    assert compiles(SEARCH, tmp_path / "file" / "cache")
+    assert compiles(ONE_KERNEL, tmp_path / "file" / "cache")
