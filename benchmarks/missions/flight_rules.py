@@ -69,8 +69,9 @@ class FlightRules:
         self.zones = {name: zone for name, zone in self.zones.items() if not is_lifted(zone)}
 
     def note_drain(self, name: str) -> None:
-        if name in self._flights:
-            self._flights[name].excused_j = math.inf
+        if flight := self._flights.get(name):
+            # The excuse is for the battery that it has now, which may not have flown yet.
+            flight.swaps, flight.excused_j = self._vehicles[name].swaps, math.inf
 
     def note_order(self, order: str, only: str | None = None) -> None:
         self.fleet_order = order

@@ -18,6 +18,12 @@ def test_missions_keep_every_rule_whatever_happens(first):
     assert sum(each.plans for each in results) > 40
 
 
+def test_a_battery_drained_between_its_swap_and_its_takeoff_is_the_troubles_doing():
+    result = fly(5011)
+    assert (result.breach, result.troubles.count("drained_uav")) == ("", 2)
+    assert result.excuses["reserve"]
+
+
 @pytest.mark.slow
 def test_a_seed_replays_exactly_in_another_process():
     seed = next(seed for seed in range(100) if len(set(fly(seed).troubles)) >= 6)
