@@ -20,7 +20,7 @@ from uav_mission_planner import load_scenario
 from uav_mission_planner.fleet.vehicle import Telemetry
 from uav_mission_planner.formats.geo.geodesy import to_degrees
 from uav_mission_planner.ros.followers.uav_publishers import FramePublisher
-from uav_mission_planner.ros.messages.plan_messages import time_message
+from uav_mission_planner.ros.messages.plan_messages import seconds_of, time_message
 from uav_mission_planner.ros.messages.sensor_cloud import make_cloud
 from uav_mission_planner.ros.planner.planner_settings import SETTINGS
 
@@ -154,14 +154,20 @@ def test_inputs_as_mavros_sends_them(system):
 def test_the_nodes_follow_a_simulated_clock_through_a_pause(system):
     clock = SimpleNamespace(now_s=100.0, step_s=0.0, topic=f"{system.node.get_namespace()}/clock")
     ticks = system.node.create_publisher(Clock, clock.topic, 10)
+    tracks = [system.listen(Odometry, f"uav{number}/odometry", 10) for number in (1, 2, 3)]
+    track = tracks[0]
+
+    def simulator_lag_s():
+        return clock.now_s - seconds_of(track[-1].header.stamp)
 
     def tick():
-        clock.now_s += clock.step_s
+        # In lockstep, as PX4 and Gazebo run, so that a busy machine changes no simulated time.
+        if track and simulator_lag_s() < 4:
+            clock.now_s += clock.step_s
         ticks.publish(Clock(clock=time_message(clock.now_s)))
 
     system.node.create_timer(0.02, tick)
-    track = system.listen(Odometry, "uav1/odometry", 10)
-    system.start(scenario="orchard", use_sim_time=True, silence_s=30, remap={"/clock": clock.topic})
+    system.start(scenario="orchard", use_sim_time=True, silence_s=600, remap={"/clock": clock.topic})
     system.start(SIMULATOR, use_sim_time=True, remap={"/clock": clock.topic})
     first = system.next_plan()
     assert system.trigger("mission_planner/replan").success
@@ -171,15 +177,18 @@ def test_the_nodes_follow_a_simulated_clock_through_a_pause(system):
     started_s, clock.step_s = clock.now_s, 0.5
     system.wait_for("a sensor", lambda: collected(system))
     clock.step_s = 0.0
-    assert system.set_parameter("silence_s", 0.5).successful
+    system.wait_for("the last tick to arrive", lambda: simulator_lag_s() == 0)
     system.wait_ticks(2)
+    assert system.set_parameter("silence_s", 0.5).successful
     paused = track[-1].pose.pose.position
     system.wait_ticks(4)
     assert (track[-1].pose.pose.position, system.status()["absent"]) == (paused, "")
-    assert system.set_parameter("silence_s", 30).successful
+    assert system.set_parameter("silence_s", 600).successful
     clock.step_s = 0.5
     system.wait_for_status("state", "stopped", SIMULATOR)
-    assert clock.now_s - started_s == pytest.approx(float(second.status["completion_time_s"]), rel=0.1)
+    aloft = (each for reports in tracks for each in reports if each.pose.pose.position.z > 0.1)
+    flown_s = max(seconds_of(each.header.stamp) for each in aloft) - started_s
+    assert flown_s == pytest.approx(float(second.status["completion_time_s"]), rel=0.05)
 
 
 def test_each_uav_gets_a_frame_once_for_each_stamp(monkeypatch):
