@@ -277,6 +277,17 @@ def test_a_broken_upload_is_retried_and_a_lost_link_loses_no_stop(rig):
     assert (sorted(rig.dispatcher.collected), len(rig.stand_in.missions)) == (["1", "2"], uploads)
 
 
+def test_a_link_that_times_out_in_the_middle_of_a_step_does_not_turn_it_home(rig):
+    rig = rig(scenario_of([(1500, 0, 5)], fleet=fleet_of(1)))
+    rig.fly_until(lambda: state_word(rig.pilot) == "flying")
+    commander = rig.vehicle.commander
+    rig.stand_in.is_cut_off, mission = True, commander.task
+    while commander.reports.is_heard:
+        time.sleep(0.05)
+    rig.pilot.act(Mode.FLYING, auto_go=False, outdated="")
+    assert (commander.task, rig.pilot.notice) == (mission, "")
+
+
 def test_a_vehicle_that_a_pilot_has_taken_over_is_left_alone(rig):
     rig = rig(scenario_of([(900, 0, 5)]))
     rig.fly_until(lambda: rig.flight.place_m[0] > 100)

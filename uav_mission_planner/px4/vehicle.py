@@ -100,7 +100,8 @@ class Px4Vehicle:
             return f"is not heard: there is no autopilot with system id {self._system_id} on {connections}"
         if refusal := reports.unsupported:
             return refusal
-        if not reports.is_heard:
+        # As its pilot last saw it, or a link that times out within a step would turn it home.
+        if self._now is None:
             return f"is not heard, or has no position and home yet{reports.warnings()}"
         if reports.version is None and self.commander.is_asking_version:
             return "has not told its version yet"
