@@ -157,6 +157,14 @@ def test_labels_at_the_pads_cover_no_other_and_lie_above_the_routes():
     assert min(marker.pose.position.z for marker in markers if marker.text) > 90
 
 
+def test_over_terrain_a_label_stands_clear_of_its_plate_as_the_camera_tilts():
+    scene = Scene(load_scenario("hills"))
+    markers = fleet_markers([], Notice(), scene, ViewLayout.of(scene.scenario), HEADER).markers
+    (label,) = (marker for marker in markers if marker.text)
+    plate_m = max(point.z for marker in markers for point in marker.points)
+    assert label.pose.position.z - plate_m >= 0.4 * label.scale.z
+
+
 @pytest.mark.parametrize(("airframe", "label"), [("paper", "uav1"), ("x500", r"uav1: \d+%")])
 def test_a_label_has_a_charge_only_if_there_is_a_battery(airframe, label):
     fleet = load_scenario(None, uavs=1, airframe=airframe).fleet

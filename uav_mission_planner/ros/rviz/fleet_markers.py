@@ -94,6 +94,8 @@ def _draw_labels(sheet: MarkerSheet, layout: ViewLayout, scene: Scene, uavs: Seq
     highest_m = max([0.0, *heights_m, *(uav.place_m[2] for uav in uavs)])
     top_m = highest_m + AXES_LENGTH * span_m + 2
     top_m = top_m if scene.scenario.terrain else min(top_m, HIGHEST_LABEL_M)
+    # Text turns to face a tilted camera, and its lower half would dip through the flat plate.
+    text_m = top_m + 3 + (0.4 * height_m if scene.scenario.terrain else 0.0)
     labelled = sorted((uav for uav in uavs if uav.label), key=lambda uav: not uav.is_absent)
     for owner in (base_owner, *labelled[:MOST_UAV_LABELS]):
         half_m = height_m * np.array([text_width(owner.label) / 2 + 0.3, 0.62])
@@ -108,5 +110,5 @@ def _draw_labels(sheet: MarkerSheet, layout: ViewLayout, scene: Scene, uavs: Seq
         sheet.line(group, ends_m, 1.5 * edge_m, colour)
         sheet.plates(group, (*centre_m, top_m + 1), half_m, colour)
         sheet.plates(group, (*centre_m, top_m + 2), half_m - edge_m, WHITE)
-        middle_m = (centre_m[0], centre_m[1] - 0.08 * height_m, top_m + 3)  # the font sits high
+        middle_m = (centre_m[0], centre_m[1] - 0.08 * height_m, text_m)  # the font sits high
         sheet.text(group, middle_m, owner.label, height_m, WARNING if owner.is_absent else INK)
