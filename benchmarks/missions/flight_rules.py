@@ -44,6 +44,11 @@ class _Flight:
     swaps: int = 0
     left_m: Place = (math.inf, math.inf, 0.0)  # where it last took off
 
+    def note_swaps(self, swaps: int) -> None:
+        """A fresh battery has none of the last one's excuses."""
+        if swaps != self.swaps:
+            self.swaps, self.excused_j, self.detours = swaps, 0.0, 0
+
 
 class FlightRules:
     def __init__(self, setting: Setting, vehicles: Mapping[str, TroubledVehicle]) -> None:
@@ -71,7 +76,8 @@ class FlightRules:
     def note_drain(self, name: str) -> None:
         if flight := self._flights.get(name):
             # The excuse is for the battery that it has now, which may not have flown yet.
-            flight.swaps, flight.excused_j = self._vehicles[name].swaps, math.inf
+            flight.note_swaps(self._vehicles[name].swaps)
+            flight.excused_j = math.inf
 
     def note_order(self, order: str, only: str | None = None) -> None:
         self.fleet_order = order
@@ -118,8 +124,7 @@ class FlightRules:
 
     def _reserve(self, name: str, flight: _Flight, vehicle: TroubledVehicle, step_s: float) -> None:
         scenario = self._setting.scenario
-        if flight.swaps != vehicle.swaps:
-            flight.swaps, flight.excused_j, flight.detours = vehicle.swaps, 0.0, 0
+        flight.note_swaps(vehicle.swaps)
         if flight.commanded_s == 0 or vehicle.pace < 1:
             # What it spent meanwhile, and as much to come back from where that took it.
             flight.excused_j += (
