@@ -56,5 +56,5 @@ $(VENV)/ready: setup.py constraints.txt
 $(OLDEST)/ready: setup.py constraints.txt
 	scripts/make-venv $(OLDEST)
 	scripts/install-numpy-1.26 $(OLDEST)
-	env -u PYTHONPATH $(OLDEST)/bin/python $(PIP_INSTALL) -e '.[test]' 'numpy==1.26.*' 'shapely==2.0.*' 'pytest==7.4.*' pytest-xdist
+	env -u PYTHONPATH $(OLDEST)/bin/python $(PIP_INSTALL) -e '.[test]' 'numpy==1.26.*' 'shapely==2.0.*' 'pytest==7.4.*'
 	touch $(OLDEST)/COLCON_IGNORE $@
