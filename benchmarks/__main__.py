@@ -5,7 +5,7 @@ import inspect
 from collections.abc import Callable
 from pathlib import Path
 
-from benchmarks import country, node, quality, real_flight, refusals, replanning, timing
+from benchmarks import close_enough, country, node, quality, real_flight, refusals, replanning, timing
 from benchmarks.fields import instances
 from benchmarks.records import compare
 
@@ -30,11 +30,12 @@ COMPARISONS = {
     "records-10s": (0, 1400, 10.0),
     "records-large": (2000, 6000, 20.0),
 }
+CLOSE_ENOUGH = {"close-enough-1s": 1.0, "close-enough-10s": 10.0}
 
 
 def main() -> None:
     plain = {benchmark.__name__: benchmark for benchmark in PLAIN}
-    names = [*plain, *COMPARISONS]
+    names = [*plain, *COMPARISONS, *CLOSE_ENOUGH]
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
     parser.add_argument("names", nargs="*", help=", ".join(names))
     parser.add_argument("--instances", type=Path, help="a folder with best_known.csv and instances/*.tsp")
@@ -42,15 +43,22 @@ def main() -> None:
         "--every", type=int, default=1, metavar="N", help="compare on every Nth instance only"
     )
     parser.add_argument("--no-peers", action="store_true", help="run this planner alone")
+    parser.add_argument("--discs", type=Path, help="the same for close-enough routing, with instances/*.csv")
+    parser.add_argument("--cetsp", type=Path, metavar="PROGRAM", help="the close-enough peer, built")
     options = parser.parse_args()
     if unknown := set(options.names) - set(names):
         parser.error(f"no benchmark is called {', '.join(unknown)}")
-    if options.instances and not (options.instances / "best_known.csv").is_file():
-        parser.error(f"{options.instances} has no best_known.csv")
+    for folder in (options.instances, options.discs):
+        if folder and not (folder / "best_known.csv").is_file():
+            parser.error(f"{folder} has no best_known.csv")
     for name in options.names or names:
         if name in plain:
             print(f"\n## {name}\n\n{plain[name].__doc__}\n")
             plain[name]()
+        elif name in CLOSE_ENOUGH:
+            print(f"\n## {name}\n\n{inspect.getdoc(close_enough.compare)}\n")
+            fields = close_enough.instances(options.discs)[:: options.every]
+            close_enough.compare(fields, CLOSE_ENOUGH[name], None if options.no_peers else options.cetsp)
         else:
             fewest, most, cpu_s = COMPARISONS[name]
             chosen = [each for each in instances(options.instances) if fewest <= len(each.places) <= most]

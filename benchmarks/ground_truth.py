@@ -67,6 +67,6 @@ def hold_shares(tracks: Sequence[Track], scenario: Scenario) -> dict[str, float]
     shares = {}
     for sensor in (each for each in scenario.sensors if each.demand_mbit):
         gaps_m = (np.hypot(*(track.aloft_m[:, :2] - (sensor.x, sensor.y)).T) for track in tracks)
-        in_range_s = max(STEP_S * (each <= scenario.link.range_m).sum() for each in gaps_m)
+        in_range_s = max(STEP_S * (each <= scenario.range_of(sensor)).sum() for each in gaps_m)
         shares[sensor.id] = float(in_range_s * scenario.link.rate_mbps / sensor.demand_mbit)
     return shares

@@ -27,7 +27,7 @@ from uav_mission_planner.search.moaco.rays import (
     spread_bearings,
 )
 from uav_mission_planner.search.moaco.speed_sweep import sweep_speeds
-from uav_mission_planner.search.precompile import load_kernels, load_placing_kernel, load_terrain_kernels
+from uav_mission_planner.search.precompile import load_kernels, load_range_kernels, load_terrain_kernels
 from uav_mission_planner.search.preparation import prepare
 from uav_mission_planner.search.problem import Problem
 from uav_mission_planner.search.refine.budget import Budget
@@ -167,8 +167,8 @@ def _started(
 ) -> Control:
     """Compiling comes before the clock starts."""
     load_kernels(refine)
-    if refine and scenario.stop_range_m > 0:
-        load_placing_kernel()
+    if refine and scenario.longest_range_m > 0:
+        load_range_kernels()
     if scenario.terrain is not None:
         load_terrain_kernels(refine)
     return Control(time_limit_s, progress, cancel)

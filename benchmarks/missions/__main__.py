@@ -8,7 +8,7 @@ from multiprocessing import Pool
 
 from benchmarks.missions.run import fly
 from benchmarks.tables import print_header, print_row
-from uav_mission_planner.search.precompile import load_kernels, load_placing_kernel, load_terrain_kernels
+from uav_mission_planner.search.precompile import load_kernels, load_range_kernels, load_terrain_kernels
 from uav_mission_planner.search.refine.budget import usable_cores
 
 
@@ -20,7 +20,7 @@ def main() -> int:
     parser.add_argument("--replay", type=int, metavar="SEED", help="fly one seed, and print all that happens")
     options = parser.parse_args()
     load_kernels(True)
-    load_placing_kernel()
+    load_range_kernels()
     load_terrain_kernels(True)
     if options.replay is not None:
         print(result := fly(options.replay, is_verbose=True))

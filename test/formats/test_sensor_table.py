@@ -225,3 +225,27 @@ def test_a_scenario_says_how_its_file_is_read(write):
     write("field.csv", "a;b;c\n1,200;2;3")
     text = "sensors: {file: field.csv, columns: {x: a, y: b, demand: c}, demand_unit: MB, decimal: comma}"
     assert load_scenario(write("s.yaml", text)).sensors == (Sensor("1", 1.2, 2, 24),)
+
+
+@pytest.mark.parametrize(
+    ("heading", "cell", "range_m"),
+    [
+        ("range_m", "40", 40),
+        ("Radio range (km)", "0.04", 40),
+        ("link range", "100 ft", 30.48),
+        ("range", "40", None),
+    ],
+)
+def test_a_column_gives_each_sensor_its_range(tmp_path, heading, cell, range_m):
+    path = tmp_path / "field.csv"
+    path.write_text(f"id,x,y,demand_mbit,{heading}\na,100,200,5,{cell}\nb,300,400,5,\n")
+    assert [each.range_m for each in load_scenario(path).sensors] == [pytest.approx(range_m), None]
+
+
+@pytest.mark.parametrize("cell", ["-3", "far", "5 kg"])
+def test_a_bad_range_names_its_sensor_and_the_way_out(tmp_path, cell):
+    path = tmp_path / "field.csv"
+    path.write_text(f"id,x,y,range_m\na,100,200,{cell}\n")
+    with pytest.raises(InputError, match=r"sensor 'a'.*range.*--columns range=none"):
+        load_scenario(path)
+    assert load_scenario(path, columns={"range": "none"}).sensors[0].range_m is None

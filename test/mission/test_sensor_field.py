@@ -133,3 +133,11 @@ def test_a_search_called_right_after_a_click_gives_the_new_sensor_its_turn_first
     world.mission.replan("operator")
     (search,) = (each for each in world.mission.step() if isinstance(each, Search))
     assert [each.id for each in search.sensors] == ["click1"]
+
+
+@pytest.mark.parametrize(("range_m", "is_news"), [(50.5, False), (30, True), (None, True)])
+def test_another_range_needs_another_plan(range_m, is_news):
+    field = field_of(replace(A, range_m=50), B)
+    revision = field.revision
+    field.receive([replace(A, range_m=range_m), B], RULES)
+    assert (field.revision > revision, field.sensors["a"].range_m) == (is_news, range_m if is_news else 50)

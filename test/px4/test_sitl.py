@@ -145,6 +145,7 @@ def test_what_cannot_be_started_is_named(px4_dir, write, monkeypatch):
 )
 def test_a_newer_or_unknown_version_is_started_with_a_warning(px4_dir, caplog, tag, warning):
     set_tag(px4_dir, tag)
+    caplog.handler.setLevel("WARNING")
     assert len(launched(px4_dir, scenario="orchard")[-1].vehicles) == 3
     assert (warning in caplog.text, bool(caplog.text)) == (True, bool(warning))
 

@@ -61,3 +61,10 @@ def test_ids_travel_when_they_are_plain_numbers(ids, expected):
 def test_a_bad_cloud_is_refused_with_the_cause(cloud, message):
     with pytest.raises(InputError, match=message):
         read_cloud(cloud)
+
+
+def test_a_cloud_carries_the_ranges_of_those_sensors_that_have_one():
+    sensors = (Sensor("1", 0, 0, 5, 40.0), Sensor("2", 1, 1, 5))
+    assert read_cloud(make_cloud(sensors, Header())) == sensors
+    with pytest.raises(InputError, match="sensor '1': range_m"):
+        read_cloud(cloud_of([(0, 0, 5, -1)], names=("x", "y", "demand", "range_m")))

@@ -77,7 +77,7 @@ def _coverage(scenario: Scenario, plan: Plan) -> Iterator[str]:
                 yield f"there is no sensor '{name}'"
                 return
             gap_m = math.hypot(stop.x - sensors[name].x, stop.y - sensors[name].y)
-            if gap_m > TOLERANCE and gap_m + error_m > scenario.link.range_m + TOLERANCE:
+            if gap_m > TOLERANCE and gap_m + error_m > scenario.range_of(sensors[name]) + TOLERANCE:
                 yield f"sensor '{name}' is out of link range of its stop"
             leader[group_of(name)] = group_of(stop.sensors[0])
     served, unserved = {name for stop in stops for name in stop.sensors}, {each.id for each in plan.unserved}

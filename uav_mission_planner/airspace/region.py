@@ -103,16 +103,16 @@ class Region:
             barriers.append(known.boundary)
         return shapely.union_all(barriers)
 
-    def why_outside(self, place: Position, gap_m: float) -> str:
-        """Why no UAV can come within link range of a place that is `gap_m` from the region."""
-        range_m, error_m = self._scenario.stop_range_m, self._scenario.stop_error_m
-        point = shapely.Point(place.x, place.y)
+    def why_outside(self, sensor: Sensor, gap_m: float) -> str:
+        """Why no UAV can come within link range of a sensor that is `gap_m` from the region."""
+        link_m, error_m = self._scenario.range_of(sensor), self._scenario.stop_error_m
+        point, range_m = shapely.Point(sensor.x, sensor.y), max(0.0, link_m - error_m)
         is_cut_off = (shapely.distance(self._pockets, point) <= range_m).any()
         cause = self._cut_off if is_cut_off else self.obstruction(point)
         fix = f"a link range of {np.ceil(gap_m + error_m):.0f} m would reach it"
         if self._scenario.zone_margin_m > 0 and cause.startswith(("cut off", "within")):
             fix += ", and a smaller zone_margin_m might"
-        less = f" less the {error_m:g} m position error" if error_m and self._scenario.link.range_m else ""
+        less = f" less the {error_m:g} m position error" if error_m and link_m else ""
         return f"{cause}, {gap_m - range_m:.1f} m beyond link range{less}; {fix}"
 
     def obstruction(self, point: shapely.Point) -> str:
@@ -152,5 +152,7 @@ def field_box(scenario: Scenario, others: Sequence[Position | Sensor]) -> BaseGe
     """Around all that a UAV may hover over or stand on."""
     places = [*scenario.sensors, *map(scenario.home_of, scenario.fleet), *others]
     places_m = np.array([(place.x, place.y) for place in places])  # type: ignore[attr-defined]
-    spare_m = scenario.link.range_m + 3 * scenario.least_separation_m * (1 + len(scenario.fleet) ** 0.5) + 1
+    spare_m = (
+        scenario.longest_range_m + 3 * scenario.least_separation_m * (1 + len(scenario.fleet) ** 0.5) + 1
+    )
     return shapely.box(*(places_m.min(axis=0) - spare_m), *(places_m.max(axis=0) + spare_m))

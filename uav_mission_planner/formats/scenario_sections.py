@@ -87,11 +87,13 @@ def read_sensors(top: Section, folder: Path, overrides: Mapping[str, Any]) -> Se
     entries = []
     for number, entry in enumerate(top.entries("sensors"), 1):
         with located(f"sensors, entry {number}"):
-            section = Section(entry, ("id", *POSITION_KEYS, "demand_mbit"))
+            section = Section(entry, ("id", *POSITION_KEYS, "demand_mbit", "range_m"))
             sensor_id = section.text("id", str(number))
         with located(f"sensor '{sensor_id}'"):
             demand_mbit = section.numbers("demand_mbit").get("demand_mbit")
-            entries.append(SensorEntry(sensor_id, *coordinates(section), demand_mbit))
+            entries.append(
+                SensorEntry(sensor_id, *coordinates(section), demand_mbit, **section.numbers("range_m"))
+            )
     return SensorList(entries)
 
 

@@ -244,7 +244,7 @@ class SensorField:
             self.changes += known != self._due_again.get(name)
             return False
         self._reported_mbit.pop(name, None)
-        if has_moved and gap_m > SAME_STOP_M:
+        if (has_moved and gap_m > SAME_STOP_M) or _has_other_range(reported, planned, settings.moved_m):
             self.sensors[name] = reported
             return True
         if has_moved:
@@ -283,6 +283,12 @@ class SensorField:
 
     def _forget_uploads(self, names: Set[str]) -> None:
         self.uploaded_mbit = {name: mbit for name, mbit in self.uploaded_mbit.items() if name not in names}
+
+
+def _has_other_range(reported: Sensor, planned: Sensor, tolerance_m: float) -> bool:
+    if reported.range_m is None or planned.range_m is None:
+        return reported.range_m != planned.range_m
+    return abs(reported.range_m - planned.range_m) > tolerance_m
 
 
 def _gap_m(first: Sensor, second: Sensor) -> float:

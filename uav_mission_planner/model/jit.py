@@ -30,7 +30,7 @@ def kernel(function: Function) -> Function:
         return cast(Function, numba.njit(cache=is_cached, **_OPTIONS)(function))
 
 
-def c_function(function: Callable[..., None], signature: Any) -> Any:
+def c_function(function: Callable[..., Any], signature: Any) -> Any:
     """Compile, at once, a function that kernels call by its address."""
     with _caching() as is_cached:
         return numba.cfunc(signature, cache=is_cached, _nrt=False, error_model="numpy")(function)

@@ -58,6 +58,7 @@ class Sensor:
     x: float
     y: float
     demand_mbit: float
+    range_m: float | None = field(default=None, metadata={"is_optional": True})  # None: the link's
 
     def __post_init__(self) -> None:
         if not isinstance(self.id, str) or not self.id:
@@ -66,6 +67,8 @@ class Sensor:
             check_number("x", self.x)
             check_number("y", self.y)
             check_number("demand_mbit", self.demand_mbit, 0)
+            if self.range_m is not None:
+                check_number("range_m", self.range_m, 0, MAX_DISTANCE_M)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -180,10 +183,13 @@ class Scenario:
     def stop_error_m(self) -> float:
         return max(uav.airframe.stop_error_m for uav in self.fleet)
 
+    def range_of(self, sensor: Sensor) -> float:
+        """To the side."""
+        return self.link.range_m if sensor.range_m is None else sensor.range_m
+
     @property
-    def stop_range_m(self) -> float:
-        """How far from its sensor a stop may lie, for any UAV that holds there to be in link range."""
-        return max(0.0, self.link.range_m - self.stop_error_m)
+    def longest_range_m(self) -> float:
+        return max(map(self.range_of, self.sensors), default=self.link.range_m)
 
     def _check_flight_rules(self) -> None:
         check_positive("altitude_m", self.altitude_m)

@@ -39,7 +39,7 @@ def lower_bound(problem: Problem) -> Bound:
     """
     if problem.stop_count == 0:
         return Bound(Objectives(0.0, 0.0), ())
-    range_m = problem.scenario.link.range_m
+    ranges_m = problem.ranges_m + problem.scenario.stop_error_m * problem.has_range
     # Another plan might cut a split demand differently, so no part of it is sure to be served alone.
     is_like_next = problem.sensor_ids[1:] == problem.sensor_ids[:-1]
     whole_holds_s = np.where(
@@ -51,7 +51,7 @@ def lower_bound(problem: Problem) -> Bound:
     for uav in problem.unlike_uavs:
         model = problem.fleet[uav]
         out_m, back_m = (
-            np.maximum(np.hypot(*(problem.sensors_m - places_m[uav]).T) - range_m, 0.0)
+            np.maximum(np.hypot(*(problem.sensors_m - places_m[uav]).T) - ranges_m, 0.0)
             for places_m in (problem.starts_m, problem.homes_m)
         )
         vertical = np.zeros(2) if model.start.aloft_m else np.array(model.vertical)
@@ -64,14 +64,14 @@ def lower_bound(problem: Problem) -> Bound:
     # With m UAVs in the air, the legs between stops form a forest of m trees, and m different
     # stops are flown to first and m last.
     most = min(len(problem.fleet), problem.stop_count)
-    edges_m = np.maximum(_spanning_tree_edges_m(problem.sensors_m) - 2 * range_m, 0.0)
+    edges_m = np.maximum(_spanning_tree_edges_m(problem.sensors_m) - 2 * ranges_m.max(), 0.0)
     forests_m = np.append(0.0, np.cumsum(edges_m))[::-1][:most]
     lengths_m = forests_m + 2 * np.cumsum(np.sort(from_home_m)[:most])
     work = np.outer(per_metre, lengths_m) + (per_hold_second * problem.holds_s.sum())[:, None]
     shared = (work / np.arange(1, most + 1)).min(axis=1) + per_uav
     # Shaved by rounding, so that a plan on the bound is never reported below it.
     time_s, energy_j = np.maximum(alone.max(axis=1), shared) * (1 - 1e-12)
-    has_one_way = range_m == 0 and not any(
+    has_one_way = not problem.has_range and not any(
         model.is_underway for model in problem.fleet
     )  # to serve a stop alone
     dearest = tuple(np.unique(alone.argmax(axis=1)).tolist()) if has_one_way else ()

@@ -12,6 +12,7 @@ from uav_mission_planner.model.jit import compiled, inlined, kernel
 from uav_mission_planner.search.candidate import Candidate
 from uav_mission_planner.search.control import Control
 from uav_mission_planner.search.goal import FASTEST
+from uav_mission_planner.search.taut import taut
 
 PASSES = 8
 DIRECTIONS = 6
@@ -25,7 +26,7 @@ class Tour(NamedTuple):
     path_m: Floats
     is_movable: Flags
     sensors_m: Floats  # of each movable point
-    range_m: float
+    ranges_m: Floats
     crafts: Records
     speed_mps: float
     roads: Roads
@@ -35,7 +36,7 @@ class Tour(NamedTuple):
 
 def with_best_hover_points(candidate: Candidate, control: Control) -> Candidate:
     """With its hover points moved to suit its routes, if the link has any range and that is a gain."""
-    if candidate.problem.scenario.stop_range_m == 0 or not candidate.is_flyable:
+    if not candidate.problem.has_range or not candidate.is_flyable:
         return candidate
     placed = control.watch(lambda: place_stops(candidate))
     return placed if placed.is_flyable and FASTEST.rank(placed) <= FASTEST.rank(candidate) else candidate
@@ -55,11 +56,17 @@ def place_stops(candidate: Candidate) -> Candidate:
             is_movable[[0, -1]] = False
             path_m, sensors_m = track.path_m.copy(), track.path_m.copy()
             sensors_m[is_movable] = problem.sensors_m[stops]
-            range_m, speed_mps = float(problem.scenario.stop_range_m), float(model.frugal_speed_mps)
+            ranges_m, speed_mps = np.zeros(len(path_m)), float(model.frugal_speed_mps)
+            ranges_m[is_movable] = problem.ranges_m[stops]
             room = (np.empty((3, 2)), np.ones(3, dtype=bool))
-            _tighten(
-                Tour(path_m, is_movable, sensors_m, range_m, model.craft, speed_mps, problem.roads, *room)
-            )
+            if problem.flies_straight(uav):
+                path_m = taut(sensors_m, ranges_m)
+            else:
+                _tighten(
+                    Tour(
+                        path_m, is_movable, sensors_m, ranges_m, model.craft, speed_mps, problem.roads, *room
+                    )
+                )
             stops_m[stops] = path_m[is_movable]
     if np.array_equal(stops_m, problem.stops_m):
         return candidate
@@ -113,7 +120,7 @@ def _gather(tour: Tour, first: int, last: int) -> None:
         time_s = _time_via_s(tour, first - 1, x, y, last + 1, least_s) if is_in_range else math.inf
         if time_s < least_s - 1e-4:
             best_x, best_y, least_s, misses = x, y, time_s, 0
-            step_m = step_m or tour.range_m / 2
+            step_m = step_m or tour.ranges_m[first] / 2
         elif least_s == math.inf:
             return
         else:
@@ -121,7 +128,7 @@ def _gather(tour: Tour, first: int, last: int) -> None:
             misses += 1
             if misses == DIRECTIONS:
                 step_m, misses = step_m / 3, 0
-                if step_m < FINEST_STEP * tour.range_m:
+                if step_m <= FINEST_STEP * tour.ranges_m[first]:
                     break
     present_s = 0.0
     for point in range(first - 1, last + 1):
@@ -139,8 +146,10 @@ def _into_range(tour: Tour, first: int, last: int, x: float, y: float) -> tuple[
         for point in range(first, last + 1):
             east_m, north_m = x - tour.sensors_m[point, 0], y - tour.sensors_m[point, 1]
             distance_m = math.sqrt(east_m * east_m + north_m * north_m)
-            if distance_m > tour.range_m:
-                share = 1 - 0.999 * tour.range_m / distance_m  # a little too far, so that the turns end
+            if distance_m > tour.ranges_m[point]:
+                share = (
+                    1 - 0.999 * tour.ranges_m[point] / distance_m
+                )  # a little too far, so that the turns end
                 x, y, is_inside = x - share * east_m, y - share * north_m, False
         if is_inside:
             return x, y, True

@@ -19,6 +19,7 @@ from uav_mission_planner.search.goal import FASTEST
 from uav_mission_planner.search.hover_points import place_stops
 from uav_mission_planner.search.moaco.colony import ColonySettings, order_stops
 from uav_mission_planner.search.preparation import prepare
+from uav_mission_planner.search.refine.disc_moves import disc_worker
 from uav_mission_planner.search.refine.graph import Graph
 from uav_mission_planner.search.refine.pricing import guesser, pricer
 from uav_mission_planner.search.refine.replica import Replica
@@ -50,19 +51,20 @@ def load_terrain_kernels(refine: bool) -> None:
 
 
 @cache
-def load_placing_kernel() -> None:
+def load_range_kernels() -> None:
     with announcing_compilation():
-        place_stops(_sample_routes())
+        disc_worker()
+        place_stops(_sample_routes(link=Link(range_m=10.0)))
 
 
-def _sample_routes(terrain: Terrain | None = None) -> Candidate:
+def _sample_routes(terrain: Terrain | None = None, link: Link | None = None) -> Candidate:
     """Of a tiny scenario that needs every kernel."""
     figures: dict[str, Any] = {field.name: 1.0 for field in fields(Airframe) if field.default is MISSING}
     figures.update(name="sample", acceleration_mps2=1.0)
     scenario = Scenario(
         sensors=[Sensor(str(number), 30.0, number, 1.0) for number in range(4)],
         fleet=[Uav(name="uav1", airframe=Airframe(**figures))],
-        link=Link(range_m=10.0),
+        link=link or Link(),
         no_fly=[Zone(name="sample", circle=Circle(15.0, 0.0, 1.0))],
         terrain=terrain,
     )

@@ -30,21 +30,21 @@ def prepare(scenario: Scenario, starts: Sequence[Start] = ()) -> Problem:
     region = Region(scenario, [*pads, *(Position(*start.aloft_m[:2]) for start in starts if start.aloft_m)])
     problem = _one_stop_per_sensor(scenario, region, starts or [Start()] * len(scenario.fleet))
     gaps_m = np.hypot(*(problem.stops_m - problem.sensors_m).T)
-    is_in_range = gaps_m <= scenario.stop_range_m
+    is_in_range = gaps_m <= problem.ranges_m
     stays_s = _longest_stays_s(problem, region)
     is_too_far = is_in_range & ~(_parts(problem.holds_s, stays_s) <= MOST_PARTS)
-    if scenario.stop_range_m > 0 and is_too_far.any():
+    if problem.has_range and is_too_far.any():
         problem = _pulled_homeward(problem, region, np.flatnonzero(is_too_far))
         stays_s = _longest_stays_s(problem, region)
     parts = _parts(problem.holds_s, stays_s)
     is_served = is_in_range & (parts <= MOST_PARTS)
 
     unserved = []
-    for stop in np.flatnonzero(~is_served):
+    for stop in np.flatnonzero(~is_served).tolist():
         if is_in_range[stop]:
-            reason = _why_too_far(problem, int(stop), stays_s[:, stop])
+            reason = _why_too_far(problem, stop, stays_s[:, stop])
         else:
-            reason = region.why_outside(Position(*problem.sensors_m[stop].tolist()), gaps_m[stop])
+            reason = region.why_outside(scenario.sensors[stop], gaps_m[stop])
         unserved.append(Unserved(problem.sensor_ids[stop], reason))
     counts = np.where(is_served, parts, 0).astype(np.int64)
     if counts.sum() > 2 * MAX_SENSORS:
@@ -55,6 +55,7 @@ def prepare(scenario: Scenario, starts: Sequence[Start] = ()) -> Problem:
         problem,
         sensor_ids=problem.sensor_ids[stops],
         sensors_m=problem.sensors_m[stops],
+        ranges_m=problem.ranges_m[stops],
         stops_m=problem.stops_m[stops],
         holds_s=holds_s,
         can_serve=stays_s[:, stops] >= holds_s,
@@ -81,6 +82,9 @@ def _one_stop_per_sensor(scenario: Scenario, region: Region, starts: Sequence[St
         columns=tuple(columns),
         sensor_ids=np.array([sensor.id for sensor in scenario.sensors], dtype=object),
         sensors_m=rows[:, :2].copy(),
+        ranges_m=np.maximum(
+            np.array([*map(scenario.range_of, scenario.sensors)]) - scenario.stop_error_m, 0.0
+        ),
         stops_m=region.nearest_m(rows[:, :2]),
         holds_s=rows[:, 2] / scenario.link.rate_mbps,
         can_serve=np.ones((len(stations), len(rows)), dtype=bool),
@@ -119,8 +123,10 @@ def _pulled_homeward(problem: Problem, region: Region, stops: Indices) -> Proble
     sensors_m = problem.sensors_m[stops]
     lines = shapely.shortest_line(shapely.points(sensors_m), shapely.multipoints(problem.homes_m))
     homeward_m = shapely.get_coordinates(lines)[1::2] - sensors_m
-    range_m = problem.scenario.stop_range_m * (1 - 1e-9)
-    edges_m = sensors_m + homeward_m * (range_m / np.maximum(np.hypot(*homeward_m.T), range_m))[:, None]
+    range_m = problem.ranges_m[stops] * (1 - 1e-9)
+    edges_m = (
+        sensors_m + homeward_m * (range_m / np.maximum(np.hypot(*homeward_m.T), range_m + 1e-9))[:, None]
+    )
     stops_m, is_free = problem.stops_m.copy(), region.holds(edges_m)
     stops_m[stops[is_free]] = edges_m[is_free]
     return replace(problem, stops_m=stops_m)

@@ -36,8 +36,9 @@ class Problem:
     zones: tuple[Zone, ...]  # the scenario's, cut to the area around the field
     roadmap: Roadmap
     columns: tuple[Columns, ...]  # for each UAV; none without separation
-    sensor_ids: np.ndarray  # for each stop, as are the next three
+    sensor_ids: np.ndarray  # for each stop, as are the next four
     sensors_m: Floats
+    ranges_m: Floats  # how far from its sensor a stop may lie, for any UAV there to be in link range
     stops_m: Floats  # where the UAV hovers
     holds_s: Floats
     can_serve: Flags  # by UAV and stop
@@ -47,6 +48,10 @@ class Problem:
     @property
     def stop_count(self) -> int:
         return len(self.holds_s)
+
+    @cached_property
+    def has_range(self) -> bool:
+        return bool(self.ranges_m.any())
 
     @cached_property
     def homes_m(self) -> Floats:

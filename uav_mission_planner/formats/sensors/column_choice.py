@@ -1,4 +1,4 @@
-"""Which columns give a table's ids, positions and demands."""
+"""Which columns give a table's ids, positions, demands and ranges."""
 
 from collections.abc import Mapping, Sequence
 from functools import partial
@@ -81,6 +81,8 @@ def choose_columns(
             f"no column '{missing}': the header needs x and y, or lat and lon, but has {_shown(header)}; "
             "name or number them, such as --columns id=1,x=2,y=3, or lat_lon=2 for both in one cell"
         )
+    if "range" in known:
+        chosen["range"] = _only("range", known["range"])
     demands = [
         column
         for column in known.get("demand", ())

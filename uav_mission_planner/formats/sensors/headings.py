@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
-from uav_mission_planner.formats.sensors.units import DATA_UNIT, is_unit
+from uav_mission_planner.formats.sensors.units import DATA_UNIT, LENGTHS_M, is_unit
 
 
 def word_set(text: str) -> frozenset[str]:
@@ -46,6 +46,7 @@ _GRID_FILLERS = _FILLERS | word_set("coordenada coordonnée koordinate grid zone
 OWNERS = ("sensor", "node", "station", "site", "logger", "device", "point", "waypoint")
 _IDS = ("id", "name", "", "label", "no", "nr", "number", "code")  # best first; "" is an owner by itself
 DEMANDS = word_set("demand data payload upload")
+_RANGE_WORDS = word_set("range link radio comm comms")
 _GLUED = re.compile(
     r"(gps|dec|dd)?(lat|latitude|lon|long|longitude)(dd|dec|deg|min|sec|[dms]|dir|hem|ref|ns|ew)?"
     r"|(utm|coord|gps)([enxy]|east|north|easting|northing)|([enxy])(utm)|(lat)(lon|lng|long)|(lon|lng|long)(lat)"
@@ -103,6 +104,9 @@ def _role(heading: str) -> tuple[str, int] | None:
         if core and names.issuperset(core):
             is_part = role in ANGLES and parts_named(heading) in (["minutes"], ["hemisphere"])
             return role, LOOSE + 3 if is_part else int(core in (["e"], ["n"]))
+    # A bare "range" may be that of what the sensor measures.
+    if "range" in core and _RANGE_WORDS.issuperset(core) and (len(core) > 1 or unit.lower() in LENGTHS_M):
+        return "range", 0
     has_data_unit = DATA_UNIT.fullmatch(unit) and (len(unit) > 1 or DEMANDS.intersection(core))
     if not {"rate", "per", "speed"} & set(core) and "/" not in unit:
         if core and core[0] in DEMANDS and set(core[1:]) <= {*DEMANDS, "size", "volume", "amount"}:

@@ -89,7 +89,9 @@ def placed_sensors(
     if np.isfinite(places_m).all() and not _is_near(places_m, base).all():
         _explain_distance(entries, places_m, origin, base)
     return [
-        Sensor(entry.id, x, y, default_mbit if entry.demand_mbit is None else entry.demand_mbit)
+        Sensor(
+            entry.id, x, y, default_mbit if entry.demand_mbit is None else entry.demand_mbit, entry.range_m
+        )
         for entry, (x, y) in zip(entries, places_m.tolist(), strict=True)
     ]
 

@@ -49,7 +49,7 @@ def _points(points: Iterable[Point], others: Counter[str], crs: str | None = Non
         column.heading
         for role, columns in guess_columns(names).items()
         for column in columns
-        if role not in ("id", "demand")
+        if role not in ("id", "demand", "range")
     }
     if len(repeats) > 1 and all(east in (None, "") for _, east, _, _ in listed):  # a table, saved as features
         rows = [(place, [as_cell(own.get(name)) for name in names]) for place, *_, own in listed]

@@ -12,3 +12,4 @@ class SensorEntry(NamedTuple):
     place: str = ""  # in its file
     as_written_m: tuple[float, float] | None = None  # x and y, if it was projected by its file's word alone
     elevation_m: float | None = None
+    range_m: float | None = None

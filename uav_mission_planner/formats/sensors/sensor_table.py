@@ -40,11 +40,19 @@ class SensorTable:
         self.entries = []
         for (place, cells), (east, north) in zip(rows.picked, places, strict=True):
             with located(f"{place}: sensor '{cells['id']}'"):
-                demand_mbit = self._demand_mbit(place, cells)
+                demand_mbit, range_m = self._demand_mbit(place, cells), self._range_m(cells)
             height_m = elevation_m(cells["elevation"], rows.elevation, self._mark) if rows.elevation else None
             self.entries.append(
                 SensorEntry(
-                    str(cells["id"]), east, north, self.has_angles, demand_mbit, place, None, height_m
+                    str(cells["id"]),
+                    east,
+                    north,
+                    self.has_angles,
+                    demand_mbit,
+                    place,
+                    None,
+                    height_m,
+                    range_m,
                 )
             )
         if rows.warnings > MOST_WARNINGS:
@@ -89,11 +97,11 @@ class SensorTable:
             return (row[role] for _, row in self.rows.picked for role in roles if role in row)
 
         if not self.has_angles:
-            return decimal_mark(cells("east", "north", "demand"))
+            return decimal_mark(cells("east", "north", "demand", "range"))
         marks = {
             mark for cell in cells("east", "north") if isinstance(cell, str) for mark in ".," if mark in cell
         }
-        return decimal_mark(cells("demand")) or (
+        return decimal_mark(cells("demand", "range")) or (
             marks.pop() if len(marks) == 1 else None
         )  # no angle has thousands
 
@@ -163,6 +171,19 @@ class SensorTable:
         check_number("demand_mbit", demand_mbit, 0)
         return demand_mbit
 
+    def _range_m(self, cells: Mapping[str, Cell]) -> float | None:
+        if is_blank(cells.get("range", "")):
+            return None
+        try:
+            value, unit = self._number("range_m", cells["range"])
+            if (unit := (unit or self._columns["range"].unit or "m").lower()) not in LENGTHS_M:
+                raise InputError(f"the range is in '{unit}', which is not a unit of length")
+            check_number("range_m", value, 0)
+        except InputError as error:
+            heading = self._columns["range"].heading
+            raise InputError(f"{error}; if '{heading}' is no link range, give --columns range=none") from None
+        return value * LENGTHS_M[unit]
+
     def _number(self, name: str, cell: Cell) -> tuple[float, str]:
         if not isinstance(cell, str):
             return float(cell), ""
@@ -173,6 +194,7 @@ class SensorTable:
     def description(self, has_system: bool) -> str:
         def told(role: str, column: Column) -> str:
             unit = self._demand_unit.replace("mbit", "Mbit") if role == "demand" else ""
+            unit = column.unit or "m" if role == "range" else unit
             if column in (self.rows.east, self.rows.north) and role != "id":
                 own = column.unit if column.unit.lower() in LENGTHS_M else "" if has_system else "m"
                 unit = "degrees" if self.has_angles else own

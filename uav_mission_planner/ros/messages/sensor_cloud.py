@@ -1,5 +1,6 @@
 """A field of sensors as a PointCloud2."""
 
+import math
 import re
 from collections.abc import Sequence
 
@@ -41,7 +42,8 @@ def read_cloud(cloud: PointCloud2) -> tuple[Sensor, ...]:
             with located(f"sensor '{sensor_id}'"):
                 check_number("z", z)
     columns = (map(float, _column(cloud, fields[name])) for name in ("x", "y", "demand"))
-    return tuple(map(Sensor, ids, *columns))
+    ranges_m = _column(cloud, fields["range_m"]) if "range_m" in fields else [math.nan] * count
+    return tuple(map(Sensor, ids, *columns, (None if math.isnan(each) else float(each) for each in ranges_m)))
 
 
 def _column(cloud: PointCloud2, field: PointField) -> list[float]:
@@ -80,8 +82,12 @@ def has_numeric_ids(sensors: Sequence[Sensor]) -> bool:
 def make_cloud(sensors: Sequence[Sensor], header: Header) -> PointCloud2:
     """Ids that are not numbers cannot travel in a cloud; the sensors then count from 1."""
     ids = [int(sensor.id) for sensor in sensors] if has_numeric_ids(sensors) else range(1, len(sensors) + 1)
-    rows = [(s.x, s.y, 0.0, s.demand_mbit, number) for s, number in zip(sensors, ids, strict=True)]
-    names = ("x", "y", "z", "demand", "id")
+    rows = [[s.x, s.y, 0.0, s.demand_mbit, number] for s, number in zip(sensors, ids, strict=True)]
+    names = ["x", "y", "z", "demand", "id"]
+    if any(sensor.range_m is not None for sensor in sensors):
+        names.append("range_m")
+        for row, sensor in zip(rows, sensors, strict=True):
+            row.append(math.nan if sensor.range_m is None else sensor.range_m)
     return PointCloud2(
         header=header,
         height=1,
@@ -93,5 +99,5 @@ def make_cloud(sensors: Sequence[Sensor], header: Header) -> PointCloud2:
         point_step=8 * len(names),
         row_step=8 * len(names) * len(sensors),
         data=np.array(rows, dtype="<f8").tobytes(),
-        is_dense=True,
+        is_dense=not np.isnan(rows).any(),
     )

@@ -5,10 +5,21 @@ import math
 import numpy as np
 
 from uav_mission_planner.model.jit import inlined, kernel
+from uav_mission_planner.search.refine.addresses import address_of
 from uav_mission_planner.search.refine.cuts import hand_over, join_sorties, move_segments_at
-from uav_mission_planner.search.refine.edits import attach, join, note_sortie, settle, start_of, stop_count
+from uav_mission_planner.search.refine.disc_jobs import RUIN, SEAT, run_disc_job
+from uav_mission_planner.search.refine.edits import (
+    attach,
+    draw_threshold,
+    join,
+    linked,
+    note_sortie,
+    settle,
+    start_of,
+    stop_count,
+)
 from uav_mission_planner.search.refine.objective import float_cap, keep_if_best
-from uav_mission_planner.search.refine.pricing import Pricing, address_of
+from uav_mission_planner.search.refine.pricing import Pricing
 from uav_mission_planner.search.refine.ruin import ruin_and_recreate
 from uav_mission_planner.search.refine.segments import sum_prefixes
 from uav_mission_planner.search.refine.state import State
@@ -24,7 +35,7 @@ LENIENT_EXCESS_WEIGHTS = (0.7, 30.0)
 @kernel
 def lay_out(state: State, pricing: Pricing, stops: np.ndarray, ends: np.ndarray) -> None:
     """Link empty sorties through their stops: sortie s gets those from `ends[s - 1]` to `ends[s]`."""
-    state.status[0].pricing = address_of(pricing)
+    state.status[0].pricing, state.status[0].state = address_of(pricing), address_of(state)
     for sortie in range(len(state.sorties)):
         before = start_of(state, sortie)
         note_sortie(state, sortie)
@@ -32,13 +43,16 @@ def lay_out(state: State, pricing: Pricing, stops: np.ndarray, ends: np.ndarray)
             attach(state, before, stops[index])
             before = stops[index]
         join(state, before, start_of(state, sortie) + 1)
-    settle(state, math.inf)
+    if state.status[0].has_discs:
+        run_disc_job(state, SEAT, math.inf)
+    else:
+        settle(state, math.inf)
     keep_if_best(state)
 
 
 @kernel
 def read_best(state: State, stops: np.ndarray, ends: np.ndarray) -> None:
-    """The reverse of `lay_out`, for the best routes seen."""
+    """The reverse of `lay_out`, for the best routes seen. It lists no riders."""
     count = 0
     for sortie in range(len(state.sorties)):
         node = state.best_next[start_of(state, sortie)]
@@ -52,14 +66,17 @@ def read_best(state: State, stops: np.ndarray, ends: np.ndarray) -> None:
 @kernel
 def anneal(state: State, pricing: Pricing, steps: int, cooled_from: float, cooled_to: float) -> None:
     """Run a stretch of the cooling, which goes from 0 to 1. Each step is one ruin."""
-    state.status[0].pricing = address_of(pricing)
+    state.status[0].pricing, state.status[0].state = address_of(pricing), address_of(state)
     # Ruins leave the prefix sums stale, so the two kinds of move take turns in bursts.
-    burst = max(16, stop_count(state) // 8)
+    burst, has_discs = max(16, stop_count(state) // 8), state.status[0].has_discs
     for done in range(0, steps, burst):
         length = min(burst, steps - done)
         _cool_to(state, cooled_from + (cooled_to - cooled_from) * done / steps)
         for _ in range(length):
-            _count_step(state, ruin_and_recreate(state))
+            _count_step(
+                state,
+                run_disc_job(state, RUIN, draw_threshold(state)) if has_discs else ruin_and_recreate(state),
+            )
         for sortie in range(len(state.sorties)):
             sum_prefixes(state, start_of(state, sortie))
         for _ in range(1 + length // RUINS_PER_HAND_OVER):
@@ -68,7 +85,9 @@ def anneal(state: State, pricing: Pricing, steps: int, cooled_from: float, coole
             _count_step(state, join_sorties(state, sortie))
         first = below(state.stream, len(state.links))
         for offset in range(length // RUINS_PER_CHAIN):
-            _count_step(state, move_segments_at(state, (first + offset) % len(state.links)))
+            node = (first + offset) % len(state.links)
+            if linked(state, node) == node:
+                _count_step(state, move_segments_at(state, node))
     keep_if_best(state)
 
 

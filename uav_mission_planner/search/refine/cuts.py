@@ -7,7 +7,7 @@ closes with f-b.
 from numba import int64
 
 from uav_mission_planner.model.jit import compiled, inlined
-from uav_mission_planner.search.refine.edits import draw_threshold, start_of, stop_count
+from uav_mission_planner.search.refine.edits import draw_threshold, linked, start_of, stop_count
 from uav_mission_planner.search.refine.legs import leg_s
 from uav_mission_planner.search.refine.segments import in_order, try_exchange, try_reorder
 from uav_mission_planner.search.refine.state import State
@@ -31,14 +31,16 @@ def move_segments_at(state: State, a: int) -> bool:
         cut, b = _leg_at(state, a, side)
         if cut < 0:
             continue
+        last = a
         for column in range(-1 if tries_home else 0, state.neighbours.shape[1]):
-            c = home if column < 0 else int64(state.neighbours[a, column])
+            c = home if column < 0 else linked(state, state.neighbours[a, column])
             gain_s = state.links[cut].leg_s - leg_s(state, uav, a, c)
             if gain_s + slack_s <= 0:
-                if column >= 0:
+                if column >= 0 and not status.has_discs:
                     break
                 continue
-            is_new_leg = c != state.links[a].next and c != state.links[a].previous and c != a
+            is_new_leg = c != state.links[a].next and c != state.links[a].previous and c not in (a, last)
+            last = c
             depth = breadth if column < breadth else 0
             if is_new_leg and _extend(state, cut, b, c, gain_s + slack_s, threshold, depth):
                 return True
@@ -48,9 +50,10 @@ def move_segments_at(state: State, a: int) -> bool:
 @compiled
 def hand_over(state: State) -> bool:
     """Offer the head or tail of a sortie to another, however far off. No chain of gains finds an idle UAV."""
-    cut, sortie = below(state.stream, stop_count(state)), below(state.stream, len(state.sorties))
+    cut = linked(state, below(state.stream, stop_count(state)))
+    sortie = below(state.stream, len(state.sorties))
     own = int64(state.links[cut].sortie)
-    if own == sortie:
+    if own == sortie or cut >= stop_count(state):
         return False
     low, high = start_of(state, own), cut
     if uniform(state.stream) < 0.5:
@@ -99,15 +102,15 @@ def _extend(
         if closed_s + slack_s > 0 and _try_two(state, first_cut, cut, threshold, closed_s > 0):
             return True
         for column in range(breadth):
-            e = int64(state.neighbours[d, column])
+            e = linked(state, state.neighbours[d, column])
             deep_gain_s = open_gain_s - leg_s(state, uav, d, e)
             if deep_gain_s <= 0:
                 break
-            if e == state.links[d].next or e == state.links[d].previous:
+            if e in (d, int64(state.links[d].next), int64(state.links[d].previous)):
                 continue
             for last_side in range(2):
                 last_cut, f = _leg_at(state, e, last_side)
-                if last_cut in (first_cut, cut):
+                if last_cut in (-1, first_cut, cut):
                     continue
                 if deep_gain_s + state.links[last_cut].leg_s > leg_s(state, uav, f, b) and _try_three(
                     state, first_cut, cut, last_cut, threshold

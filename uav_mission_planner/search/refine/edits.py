@@ -2,6 +2,8 @@
 
 import math
 
+from numba import int64
+
 from uav_mission_planner.model.jit import compiled, inlined
 from uav_mission_planner.search.refine.legs import leg_cost
 from uav_mission_planner.search.refine.objective import measure, score
@@ -20,8 +22,18 @@ def start_of(state: State, sortie: int) -> int:
 
 
 @inlined
-def _note_node(state: State, node: int) -> None:
+def linked(state: State, node: int) -> int:
+    """The node, or the one that it rides with."""
+    return int64(state.discs[node].host) if state.status[0].has_discs else int64(node)
+
+
+@inlined
+def note_node(state: State, node: int) -> None:
     status = state.status[0]
+    if status.has_discs:
+        if state.discs[node].is_noted:
+            return
+        state.discs[node].is_noted = True
     state.changed_nodes[status.changed_nodes] = node
     status.changed_nodes += 1
 
@@ -45,8 +57,10 @@ def join(state: State, first: int, second: int) -> None:
     sortie.flight_j += energy_j - link.leg_j
     link.next, link.leg_s, link.leg_j = second, time_s, energy_j
     state.links[second].previous = first
-    _note_node(state, first)
-    _note_node(state, second)
+    if state.status[0].has_discs:
+        state.discs[first].has_new_leg = state.discs[first].is_unseen = True
+    note_node(state, first)
+    note_node(state, second)
 
 
 @inlined
@@ -59,7 +73,7 @@ def detach(state: State, stop: int) -> None:
     sortie.hold_s -= state.nodes[stop].hold_s
     sortie.stops -= 1
     link.sortie, link.leg_s, link.leg_j = OUT, 0.0, 0.0
-    _note_node(state, stop)
+    note_node(state, stop)
 
 
 @inlined
@@ -78,11 +92,11 @@ def draw_threshold(state: State) -> float:
     return -state.status[0].temperature * math.log(1.0 - uniform(state.stream))
 
 
-@compiled
-def settle(state: State, threshold: float) -> bool:
-    """Keep the open change if it raises the score by less than the threshold, or else undo it."""
+@inlined
+def measure_rise(state: State) -> float:
+    """Of the score, by the open change so far."""
     status = state.status[0]
-    rise = 0.0
+    rise = status.rise
     for index in range(status.changed_sorties):
         uav = state.sorties[state.changed_sorties[index]].uav
         own = state.loads[uav]
@@ -90,7 +104,15 @@ def settle(state: State, threshold: float) -> bool:
         rise -= score(state, own.load, own.excess)
         own.load, own.excess = measure(state, uav)
         rise += score(state, own.load, own.excess)
-    is_kept = rise < threshold
+    status.rise = rise
+    return float(rise)
+
+
+@compiled
+def settle(state: State, threshold: float) -> bool:
+    """Keep the open change if it raises the score by less than the threshold, or else undo it."""
+    status = state.status[0]
+    is_kept = measure_rise(state) < threshold
     working, kept = (
         (state.links, state.sorties, state.loads),
         (state.kept_links, state.kept_sorties, state.kept_loads),
@@ -100,10 +122,24 @@ def settle(state: State, threshold: float) -> bool:
     )
     for index in range(status.changed_nodes):
         to_links[state.changed_nodes[index]] = links[state.changed_nodes[index]]
+    for index in range(status.changed_nodes if status.has_discs else 0):
+        _settle_disc(state, state.changed_nodes[index], is_kept)
     for index in range(status.changed_sorties):
         sortie = state.changed_sorties[index]
         to_sorties[sortie] = sorties[sortie]
         to_loads[sorties[sortie].uav] = loads[sorties[sortie].uav]
         state.notes[sortie].is_changed = False
     status.changed_nodes = status.changed_sorties = 0
+    status.rise = 0.0
     return is_kept
+
+
+@inlined
+def _settle_disc(state: State, number: int, is_kept: bool) -> None:
+    disc, node = state.discs[number], state.nodes[number]
+    if is_kept:
+        disc.is_noted = disc.is_bent = disc.has_new_riders = False
+        state.kept_discs[number] = disc
+    else:
+        state.discs[number] = state.kept_discs[number]
+        node.x, node.y, node.hold_s = disc.point.real, disc.point.imag, disc.hold_s

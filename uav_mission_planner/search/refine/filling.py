@@ -4,15 +4,16 @@ import math
 
 import numpy as np
 
-from uav_mission_planner.model.arrays import Floats, Indices
+from uav_mission_planner.model.arrays import Floats, Indices, Records
 from uav_mission_planner.search.candidate import Candidate
 from uav_mission_planner.search.goal import Goal
 from uav_mission_planner.search.problem import Problem
 from uav_mission_planner.search.refine import state as layout
 from uav_mission_planner.search.refine.cuts import JUNCTION_SHAPE
+from uav_mission_planner.search.refine.disc_moves import disc_worker
 from uav_mission_planner.search.refine.graph import Graph
+from uav_mission_planner.search.refine.offers import OFFERED
 from uav_mission_planner.search.refine.pricing import guesser, pricer
-from uav_mission_planner.search.refine.ruin import OFFERED
 from uav_mission_planner.search.rng import new_stream
 from uav_mission_planner.search.route_cost import ROUNDING, RouteCost
 
@@ -48,6 +49,11 @@ def empty_state(
     if problem.reliefs and problem.is_large:
         status["guesser"] = guesser().address
     status["is_directional"] = problem.fleet[0].is_directional
+    discs = _discs(graph, problem, nodes)
+    status["has_discs"], status["has_walls"] = len(discs) > 0, len(problem.roads.walls_m) > 0
+    status["halts_cost"] = any(model.airframe.acceleration_mps2 for model in problem.fleet)
+    status["rides_legs"] = not status["halts_cost"][0]
+    status["disc_worker"] = disc_worker().address if len(discs) else 0
     loads = np.zeros(len(uavs), layout.LOAD)
     legs_per_node = min(PRICED_LEGS_PER_NODE, 2 * len(nodes))
     wanted_legs = 1 if uavs["is_straight"].all() else legs_per_node * len(nodes) * min(len(uavs), 4)
@@ -65,6 +71,10 @@ def empty_state(
         kept_links=links.copy(),
         kept_sorties=sorties.copy(),
         kept_loads=loads.copy(),
+        discs=discs,
+        kept_discs=discs.copy(),
+        best_discs=np.zeros(len(discs), layout.BEST_DISC),
+        loose=np.zeros(len(discs), np.uint32),
         changed_nodes=np.zeros(3 * len(nodes) + 8 * OFFERED, np.uint32),
         changed_sorties=np.zeros(len(sorties), np.uint32),
         notes=np.zeros(len(sorties), layout.NOTE),
@@ -74,6 +84,19 @@ def empty_state(
         best_next=np.zeros(len(nodes), np.uint32),
         stream=new_stream(generator),
     )
+
+
+def _discs(graph: Graph, problem: Problem, nodes: Records) -> Records:
+    """Every stop begins as an anchor."""
+    if not problem.has_range:
+        return np.zeros(0, layout.DISC)
+    discs, count = np.zeros(len(nodes), layout.DISC), problem.stop_count
+    discs["centre"] = discs["point"] = discs["first_point"] = nodes["x"] + 1j * nodes["y"]
+    discs["centre"][:count] = problem.sensors_m[graph.stop_of_node] @ (1, 1j)
+    discs["radius_m"][:count] = problem.ranges_m[graph.stop_of_node]
+    discs["hold_s"] = discs["own_hold_s"] = nodes["hold_s"]
+    discs["host"], discs["first_rider"] = np.arange(len(nodes)), layout.OUT
+    return discs
 
 
 def _fleet_records(problem: Problem, counts: list[int], owners: Indices) -> tuple[np.ndarray, np.ndarray]:
@@ -123,6 +146,9 @@ def aim(state: layout.State, start: Candidate, goal: Goal) -> None:
         record = state.uavs[uav]
         record["like"] = like.setdefault((cost.model.craft.tobytes(), speed_mps), uav)
         record["seconds_per_m"], record["cruise_w"] = 1 / speed_mps, cost.model.airframe.power_w(speed_mps)
+        airframe = cost.model.airframe
+        record["ramp_s"] = speed_mps / (airframe.acceleration_mps2 or math.inf)
+        record["settle_s"] = airframe.settle_s if airframe.acceleration_mps2 else 0.0
         record["least_stretch"], record["most_stretch"] = stretches[0], stretches[-1]
         state.energy_factors[uav] = np.interp(
             np.linspace(stretches[0], stretches[-1], CURVE_STEPS), stretches, factors

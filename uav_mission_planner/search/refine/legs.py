@@ -4,8 +4,10 @@ import math
 
 import numpy as np
 
-from uav_mission_planner.model.jit import inlined
-from uav_mission_planner.search.refine.pricing import call_pricer
+from uav_mission_planner.model.arrays import Records
+from uav_mission_planner.model.jit import compiled, inlined
+from uav_mission_planner.search.discs import length_of
+from uav_mission_planner.search.refine.pricing import call_pricer, meets_a_wall
 from uav_mission_planner.search.refine.state import State
 
 GUESSED = np.uint64(1 << 63)  # in a priced leg's key
@@ -16,6 +18,17 @@ def straight_m(state: State, start: int, end: int) -> float:
     east_m = state.nodes[start].x - state.nodes[end].x
     north_m = state.nodes[start].y - state.nodes[end].y
     return math.sqrt(east_m * east_m + north_m * north_m)
+
+
+@inlined
+def point_of(state: State, node: int) -> complex:
+    return complex(state.nodes[node].x, state.nodes[node].y)
+
+
+@inlined
+def is_clear(state: State, start: complex, end: complex) -> bool:
+    status = state.status[0]
+    return not (status.has_walls and meets_a_wall(status.pricing, start, end))
 
 
 @inlined
@@ -44,4 +57,22 @@ def _cost(state: State, uav: int, start: int, end: int, may_guess: bool) -> tupl
         pricer = status.guesser if may_guess else status.pricer
         cost = call_pricer(pricer, status.pricing, int(uav), int(first), int(last), craft.seconds_per_m)
         priced.key, priced.time_s, priced.energy_j = key | GUESSED if may_guess else key, cost[0], cost[1]
-    return priced.time_s, priced.energy_j
+    if not state.status[0].has_discs:
+        return priced.time_s, priced.energy_j
+    # To price it anew for each move of its ends would take too long.
+    priced_leg = state.discs[start].first_point - state.discs[end].first_point
+    change_s = _change_s(craft, priced_leg, point_of(state, start) - point_of(state, end))
+    return priced.time_s + change_s, priced.energy_j + change_s * craft.cruise_w
+
+
+@compiled
+def _change_s(craft: Records, old_leg: complex, new_leg: complex) -> float:
+    return _level_s(craft, length_of(new_leg)) - _level_s(craft, length_of(old_leg))
+
+
+@inlined
+def _level_s(craft: Records, length_m: float) -> float:
+    """About the time from rest to rest, in still air."""
+    cruise_s = length_m * craft.seconds_per_m
+    moving_s = cruise_s + craft.ramp_s if cruise_s > craft.ramp_s else 2 * math.sqrt(cruise_s * craft.ramp_s)
+    return float(moving_s + craft.settle_s if length_m > 1e-9 else 0.0)

@@ -161,3 +161,6 @@ def keep_if_best(state: State) -> None:
         status.steps_since_best = 0
         for node in range(len(state.links)):
             state.best_next[node] = state.kept_links[node].next
+        for node in range(len(state.discs)):
+            best, kept = state.best_discs[node], state.kept_discs[node]
+            best.point, best.host = kept.point, kept.host

@@ -1,8 +1,6 @@
-"""What it takes to price a leg under the whole flight model, and how kernels get at it.
+"""What it takes to price a leg under the whole flight model.
 
-numba passes a tuple of arrays field by field, and compiles a callee again into each of its callers.
-Doing so for the rare leg that is not priced yet would double the time to compile. So kernels hold just
-two addresses: of the pricing function, and of its data.
+Kernels hold just two addresses for that: of the pricing function, and of its data.
 """
 
 import math
@@ -11,11 +9,10 @@ from typing import Any, NamedTuple
 
 import numba
 import numpy as np
-from llvmlite import ir
 from numba.core import cgutils
 from numba.extending import intrinsic
 
-from uav_mission_planner.airspace.detours import Roads, extend_path, put_point
+from uav_mission_planner.airspace.detours import Roads, extend_path, is_blocked, put_point
 from uav_mission_planner.airspace.hills import Hills, Trial, around_hills, new_trial
 from uav_mission_planner.airspace.profile import Lifted, lift, new_lifted
 from uav_mission_planner.airspace.relief import samples_for_a_stretch
@@ -23,8 +20,9 @@ from uav_mission_planner.airspace.roadmap import Roadmap
 from uav_mission_planner.model.arrays import Flags, Floats, Records, record_type
 from uav_mission_planner.model.band import Surfaces
 from uav_mission_planner.model.dynamics import CRAFT, fly_path
-from uav_mission_planner.model.jit import c_function
+from uav_mission_planner.model.jit import c_function, compiled
 from uav_mission_planner.search.problem import Problem
+from uav_mission_planner.search.refine.addresses import call_at, reader_of
 
 NO_WAY = (1e7, 1e9)  # seconds and joules; finite, so that sums can take them out again
 _PRICER = numba.void(*[numba.intp] * 4, numba.float64, numba.types.CPointer(numba.float64))
@@ -90,25 +88,13 @@ _LEVEL = OverTerrain(
     is_bent_stop=np.empty(0, dtype=bool),
     lifted=new_lifted(0),
 )
-_PRICING = numba.typeof(_pricing(Roadmap(None).roads(np.zeros((2, 2))), np.zeros(1, CRAFT), _LEVEL))
+_pricing_at = reader_of(_pricing(Roadmap(None).roads(np.zeros((2, 2))), np.zeros(1, CRAFT), _LEVEL))
 
 
-@intrinsic
-def address_of(_: Any, pricing: Any) -> Any:
-    """Copies the tuple to the calling kernel's stack, so the address is good until that kernel returns."""
-
-    def generate(_: Any, builder: Any, __: Any, arguments: Any) -> Any:
-        return builder.ptrtoint(cgutils.alloca_once_value(builder, arguments[0]), cgutils.intp_t)
-
-    return (numba.intp(pricing), generate) if pricing == _PRICING else None
-
-
-@intrinsic
-def _pricing_at(_: Any, address: Any) -> Any:
-    def generate(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
-        return builder.load(builder.inttoptr(arguments[0], context.get_value_type(_PRICING).as_pointer()))
-
-    return _PRICING(address), generate
+@compiled
+def meets_a_wall(address: int, start: complex, end: complex) -> bool:
+    pricing: Pricing = _pricing_at(address)
+    return is_blocked(pricing.roads, start.real, start.imag, end.real, end.imag)
 
 
 def _price(address: int, uav: int, start: int, end: int, seconds_per_m: float, cost: Any) -> None:
@@ -192,10 +178,9 @@ def call_pricer(
     pair = numba.types.UniTuple(numba.float64, 2)
 
     def generate(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
-        kind = ir.FunctionType(ir.VoidType(), [context.get_value_type(each) for each in _PRICER.args])
         cost = cgutils.alloca_once(builder, context.get_value_type(pair))
-        callee = builder.inttoptr(arguments[0], kind.as_pointer())
-        builder.call(callee, [*arguments[1:], builder.bitcast(cost, kind.args[-1])])
+        first = builder.bitcast(cost, context.get_value_type(_PRICER.args[-1]))
+        call_at(context, builder, _PRICER, arguments[0], [*arguments[1:], first])
         return builder.load(cost)
 
     return pair(numba.intp, *_PRICER.args[:-1]), generate

@@ -41,6 +41,8 @@ def default_steps(problem: Problem, is_warm: bool) -> int:
 
 def steps_for(problem: Problem, usual_steps: int) -> int:
     steps = min(3000 * problem.stop_count, usual_steps)
+    if problem.has_range:
+        return steps // 5  # a step with riders does about that many times the work
     # A step takes three or four times as long when legs have to be priced by the whole flight model.
     return int(steps if all(map(problem.flies_straight, problem.unlike_uavs)) else 0.6 * steps)
 
@@ -77,7 +79,7 @@ class Refinery:
             1, min(int(steps / self._problem.stop_count / STEPS_PER_GOAL), MOST_GOALS // budget.threads)
         )
         rounds = max(rounds, math.ceil(2 / budget.threads))
-        if self._problem.scenario.stop_range_m > 0:
+        if self._problem.has_range:
             rounds = max(rounds, LEAST_PLACING_ROUNDS)
         for done in range(rounds):
             if budget.spent < 1:
@@ -88,7 +90,7 @@ class Refinery:
     def _is_one_problem(self) -> bool:
         """In the paper's model with like UAVs and no hovering, both objectives follow the longest route."""
         problem, model = self._problem, self._problem.fleet[0]
-        is_paper = model.is_plain and model.usable_j == math.inf and problem.scenario.link.range_m == 0
+        is_paper = model.is_plain and model.usable_j == math.inf
         return (
             is_paper
             and len(set(problem.fleet)) == 1

@@ -11,6 +11,7 @@ from uav_mission_planner.search.refine.anneal import anneal, lay_out, read_best
 from uav_mission_planner.search.refine.filling import aim, empty_state, sortie_counts
 from uav_mission_planner.search.refine.graph import Graph
 from uav_mission_planner.search.refine.pricing import new_pricing
+from uav_mission_planner.search.refine.seating import with_riders
 from uav_mission_planner.search.route_cost import ROUNDING
 
 
@@ -86,22 +87,27 @@ class Replica:
         state = self._state
         nodes, ends = np.empty(self._problem.stop_count, np.int64), np.empty(len(state.sorties), np.int64)
         read_best(state, nodes, ends)
+        problem = self._problem
+        if problem.has_range:
+            nodes, ends, points_m = with_riders(state, nodes[: ends[-1]], ends)
+            problem = problem.with_stops_at(points_m[self._graph.node_of_stop])
         sorties = np.split(self._graph.stop_of_node[nodes], ends[:-1])
         routes = tuple(
             self._problem.route_of(uav, sorties[own["first_sortie"] : own["end_sortie"]])
             for uav, own in enumerate(state.uavs)
         )
         is_unchanged = all(map(np.array_equal, routes, self._start.routes))
-        return self._start if is_unchanged else Candidate(self._problem, routes)
+        is_unchanged = is_unchanged and np.array_equal(problem.stops_m, self._problem.stops_m)
+        return self._start if is_unchanged else Candidate(problem, routes)
 
     def _set_heat(self, heats: tuple[Heat, Heat]) -> None:
-        state, count = self._state, self._graph.problem.stop_count
+        state, count = self._state, self._graph.site_count
         flown_s = 0.8 * state.sorties["flight_s"].sum() / (count + len(state.sorties))
         spacing_s = self._graph.spacing_m * state.uavs["seconds_per_m"].mean()
         # In a clustered field the spacing alone is too cold to move clusters; the legs alone too hot.
         leg_s = max(
             math.sqrt(flown_s * max(spacing_s, 0.05 * flown_s)),
-            0.1 * state.nodes["hold_s"][:count].mean(),
+            0.1 * self._problem.holds_s.mean(),
             1e-6,
         )
         unit = leg_s * state.status["load_per_second"][0]

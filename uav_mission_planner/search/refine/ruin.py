@@ -1,7 +1,5 @@
 """Ruin and recreate, after Christiaens and Vanden Berghe's slack induction by string removals."""
 
-import math
-
 from uav_mission_planner.model.jit import compiled, inlined
 from uav_mission_planner.search.refine.edits import (
     attach,
@@ -14,22 +12,23 @@ from uav_mission_planner.search.refine.edits import (
     stop_count,
 )
 from uav_mission_planner.search.refine.legs import leg_s, straight_m
-from uav_mission_planner.search.refine.objective import measure, score, score_with
+from uav_mission_planner.search.refine.offers import (
+    GAPS,
+    LONGEST_STRING,
+    MOST_STRINGS,
+    REMOVED,
+    best_offer,
+    offer,
+)
 from uav_mission_planner.search.refine.state import OUT, State
 from uav_mission_planner.search.rng import below, uniform
 
-MOST_STRINGS = 5
-LONGEST_STRING = 14
 SAME_SORTIE_CHANCE = 0.2  # that a second string comes from a sortie that has already lost one
 FAR_SORTIE_CHANCE = 0.12
 RANDOM_ORDER_CHANCE, FARTHEST_FIRST_CHANCE = 0.5, 0.4
 NEIGHBOURS_TRIED = 12
 OVERLOOK_ONE_IN = 40
 MOST_HOMES_TRIED = 24
-# Sections of the scratch array.
-REMOVED = 0
-GAPS = MOST_STRINGS * LONGEST_STRING
-OFFERED = GAPS + MOST_STRINGS + 1
 
 
 @compiled
@@ -129,7 +128,7 @@ def _insert_cheapest(state: State, stop: int, gaps: int) -> None:
             offered = _offer_after(state, stop, node, offered)
     if offered == 0:
         offered = _offer_after(state, stop, start_of(state, state.changed_sorties[0]), offered)
-    sortie = _best_offer(state, stop, offered)
+    sortie = best_offer(state, stop, offered)
     note_sortie(state, sortie)
     after = state.notes[sortie].after
     following = state.links[after].next
@@ -147,43 +146,11 @@ def _offer_beside(state: State, stop: int, near: int, offered: int) -> int:
         - state.links[link.previous].leg_s
     )
     after = near if added_after_s < added_before_s else link.previous
-    return _offer(state, link.sortie, after, min(added_after_s, added_before_s), offered)
+    return offer(state, link.sortie, after, min(added_after_s, added_before_s), offered)
 
 
 @inlined
 def _offer_after(state: State, stop: int, after: int, offered: int) -> int:
     link = state.links[after]
     added_s = leg_s(state, link.uav, after, stop) + leg_s(state, link.uav, stop, link.next) - link.leg_s
-    return _offer(state, link.sortie, after, added_s, offered)
-
-
-@inlined
-def _offer(state: State, sortie: int, after: int, added_s: float, offered: int) -> int:
-    """Keeps the quickest place in each sortie. Returns how many sorties have one."""
-    note = state.notes[sortie]
-    if not note.is_offered:
-        note.is_offered, note.added_s = True, math.inf
-        state.scratch[OFFERED + offered] = sortie
-        offered += 1
-    note.after = after if added_s < note.added_s else note.after
-    note.added_s = min(added_s, note.added_s)
-    return offered
-
-
-@inlined
-def _best_offer(state: State, stop: int, offered: int) -> int:
-    best, least = state.scratch[OFFERED], math.inf
-    for index in range(offered):
-        sortie = state.scratch[OFFERED + index]
-        state.notes[sortie].is_offered = False
-        if offered > 1:
-            uav = state.sorties[sortie].uav
-            craft = state.uavs[uav]
-            load, excess = state.kept_loads[uav].load, state.kept_loads[uav].excess
-            if state.notes[sortie].is_changed or craft.end_sortie - craft.first_sortie > 1:
-                load, excess = measure(state, uav)
-            rise = score_with(state, sortie, state.notes[sortie].added_s, state.nodes[stop].hold_s, 1)
-            rise -= score(state, load, excess)
-            if rise < least:
-                best, least = sortie, rise
-    return best
+    return offer(state, link.sortie, after, added_s, offered)

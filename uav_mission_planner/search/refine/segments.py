@@ -7,6 +7,7 @@ the order in which it will be flown, which may be backwards.
 from numba import int64
 
 from uav_mission_planner.model.jit import compiled, inlined
+from uav_mission_planner.search.refine.disc_jobs import MEND, run_disc_job
 from uav_mission_planner.search.refine.edits import attach, detach, join, note_sortie, settle, start_of
 from uav_mission_planner.search.refine.legs import leg_s
 from uav_mission_planner.search.refine.objective import (
@@ -88,10 +89,7 @@ def try_reorder(state: State, low: int, middle: int, high: int, threshold: float
         return False
     length = _lift(state, best[1], _lift(state, best[0], 0))
     _lay(state, low, after, 0, length)
-    if not settle(state, threshold):
-        return False
-    sum_prefixes(state, low)
-    return True
+    return _settle(state, threshold, low, int64(-1))
 
 
 @compiled
@@ -124,10 +122,20 @@ def try_exchange(
     length = _lift(state, given, middle)
     _lay(state, low, after, 0, middle)
     _lay(state, other_low, other_after, middle, length)
-    if not settle(state, threshold):
+    return _settle(state, threshold, low, other_low)
+
+
+@compiled
+def _settle(state: State, threshold: float, low: int, other_low: int) -> bool:
+    """And renew the prefix sums, which are valid up to one cut or two; with discs, mending goes beyond."""
+    has_discs = state.status[0].has_discs
+    if not (run_disc_job(state, MEND, threshold) if has_discs else settle(state, threshold)):
         return False
-    sum_prefixes(state, low)
-    sum_prefixes(state, other_low)
+    for sortie in range(len(state.sorties) if has_discs else 0):
+        sum_prefixes(state, start_of(state, sortie))
+    for cut in (low, other_low):
+        if cut >= 0 and not has_discs:
+            sum_prefixes(state, cut)
     return True
 
 

@@ -19,6 +19,28 @@ NODE = record_type(x="f8", y="f8", hold_s="f8", place="u4", is_near_home="?")
 LINK = record_type(
     next="u4", previous="u4", sortie="u4", uav="u4", leg_s="f8", leg_j="f8"
 )  # the leg to `next`
+# With a link range, for each node; see riders.py. Points are east + i north, in metres.
+DISC = record_type(
+    centre="c16",
+    radius_m="f8",
+    point="c16",  # as in its node, as is the next, which cannot undo them
+    hold_s="f8",
+    host="u4",  # itself, for an anchor; OUT while it is loose
+    first_rider="u4",  # OUT ends a list
+    next_rider="u4",
+    look="u4",  # the last in which its leg was tried
+    has_open_leg="?",  # straight, and stops may ride on it
+    # What the open change has done to it.
+    is_noted="?",
+    is_unseen="?",  # `has_open_leg` is out of date
+    has_new_leg="?",
+    has_new_riders="?",
+    is_bent="?",  # a neighbour has changed
+    missed_m="f8",  # while it is loose: by the route
+    own_hold_s="f8",
+    queue_s="f8",
+    first_point="c16",  # between these, legs are priced
+)
 # Sums from the sortie's start: of legs up to the node, flown either way, and of holds including the node's.
 PREFIX = record_type(rank="i8", flight_s="f8", backward_s="f8", hold_s="f8")
 SORTIE = record_type(
@@ -41,6 +63,8 @@ UAV = record_type(
     energy_limit_j="f8",
     seconds_per_m="f8",
     cruise_w="f8",
+    ramp_s="f8",  # from rest to its reference speed
+    settle_s="f8",
     collect_w="f8",
     # Flight time at its top and its thriftiest speed, over that at the reference speed.
     least_stretch="f8",
@@ -51,11 +75,18 @@ LOAD = record_type(load="f8", excess="f8")
 STATUS = record_type(
     minimise_time="?",
     is_directional="?",
+    has_discs="?",
+    has_walls="?",
+    rides_legs="?",  # stops may be served anywhere along a leg, and not only where the UAV halts
+    halts_cost="?",
+    seats_freely="?",  # in the open change: on any leg that passes, whichever UAV flies it
     joins_sorties="?",
     is_lenient="?",  # at first, towards excess
-    pricer="i8",  # addresses: see pricing.py
+    pricer="i8",  # this and the next four are addresses
     guesser="i8",  # 0 for none
     pricing="i8",
+    disc_worker="i8",
+    state="i8",
     deadline_s="f8",
     load_per_second="f8",  # of flight
     load_per_joule="f8",
@@ -68,14 +99,19 @@ STATUS = record_type(
     cap="f8",
     changed_nodes="i8",
     changed_sorties="i8",
+    loose_stops="i8",
+    look="u4",  # counts the stops that are offered around
+    rise="f8",  # of the score by the open change, when last measured
     best_excess="f8",
     best_max="f8",
     best_total="f8",
     steps_since_best="i8",
 )
+BEST_DISC = record_type(point="c16", host="u4")
 PRICED_LEG = record_type(key="u8", time_s="f8", energy_j="f8")
 # Per sortie: whether the open change touches it, and the best place in it for the stop being inserted.
-NOTE = record_type(is_changed="?", is_offered="?", after="u4", added_s="f8")
+# With discs, that puts the node `moved` at `point`.
+NOTE = record_type(is_changed="?", is_offered="?", after="u4", added_s="f8", moved="u4", point="c16")
 
 
 class State(NamedTuple):
@@ -92,6 +128,10 @@ class State(NamedTuple):
     kept_links: Records
     kept_sorties: Records
     kept_loads: Records
+    discs: Records  # empty without a link range, as are the next three
+    kept_discs: Records
+    best_discs: Records
+    loose: np.ndarray
     changed_nodes: np.ndarray
     changed_sorties: np.ndarray
     notes: Records
@@ -100,3 +140,16 @@ class State(NamedTuple):
     scratch: np.ndarray
     best_next: np.ndarray
     stream: Stream
+
+
+def sample_state() -> State:
+    """It has the type of every other."""
+    records = {"nodes": NODE, "uavs": UAV, "priced_legs": PRICED_LEG, "status": STATUS, "notes": NOTE}
+    records |= {"prefixes": PREFIX, "best_discs": BEST_DISC, "stream": np.dtype(np.uint64)}
+    for name, kind in (("links", LINK), ("sorties", SORTIE), ("loads", LOAD), ("discs", DISC)):
+        records[name] = records[f"kept_{name}"] = kind
+    return State._make(np.zeros(0, records.get(name, np.uint32)) for name in State._fields)._replace(
+        neighbours=np.zeros((0, 0), np.uint32),
+        energy_factors=np.zeros((0, 0)),
+        junctions=np.zeros((0, 0, 0), np.uint32),
+    )

@@ -86,7 +86,7 @@ def _matched(
     unplaced: dict[str, list[int]] = defaultdict(list)
     for stop, sensor_id in enumerate(problem.sensor_ids):
         unplaced[sensor_id].append(stop)
-    range_m, sensors_m = problem.scenario.stop_range_m, problem.sensors_m.tolist()
+    ranges_m, sensors_m = problem.ranges_m.tolist(), problem.sensors_m.tolist()
     routes, owners, stops_m = [], np.full(problem.stop_count, NEW), problem.stops_m.copy()
     for uav, member in enumerate(problem.scenario.fleet):
         route = []
@@ -95,10 +95,10 @@ def _matched(
                 route.append(RETURN)
             elif (stops := unplaced[visit[0]]) and problem.can_serve[uav, stops[-1]]:
                 gap_m = math.dist(sensors_m[stops[-1]], visit[1:])
-                if gap_m < range_m + MOST_MOVED_M:
+                if gap_m < ranges_m[stops[-1]] + MOST_MOVED_M:
                     route.append(stop := stops.pop())
                     owners[stop] = uav
-                    if 0 < gap_m <= range_m:
+                    if 0 < gap_m <= ranges_m[stop]:
                         stops_m[stop] = visit[1:]
         routes.append(np.array(route, dtype=np.int64))
     return routes, owners, stops_m

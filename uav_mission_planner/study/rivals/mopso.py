@@ -28,7 +28,7 @@ def check_for_mopso(scenario: Scenario) -> None:
         "no-fly zones": scenario.no_fly,
         "a geofence": scenario.geofence,
         "wind": scenario.wind.speed_mps,
-        "a link range": scenario.link.range_m,
+        "a link range": scenario.longest_range_m,
         "UAVs that differ in type or home": len(unlike) > 1,
         "a battery limit": np.isfinite(first.capacity_j),
         "acceleration": airframe.acceleration_mps2,

@@ -1,0 +1,27 @@
+"""The one way from the annealing into its code for discs, which is compiled only for a link range."""
+
+from typing import Any
+
+import numba
+from numba.extending import intrinsic
+
+from uav_mission_planner.model.jit import inlined
+from uav_mission_planner.search.refine.addresses import call_at
+from uav_mission_planner.search.refine.state import State
+
+SEAT, RUIN, MEND = range(3)
+JOB = numba.intp(numba.intp, numba.intp, numba.float64)
+
+
+@inlined
+def run_disc_job(state: State, job: int, threshold: float) -> bool:
+    """Returns whether its change was kept."""
+    return bool(_call(state.status[0].disc_worker, state.status[0].state, job, threshold))
+
+
+@intrinsic
+def _call(_: Any, function: Any, state: Any, job: Any, threshold: Any) -> Any:
+    def generate(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
+        return call_at(context, builder, JOB, arguments[0], arguments[1:])
+
+    return numba.intp(numba.intp, *JOB.args), generate

@@ -1,0 +1,25 @@
+"""Putting the riders of the best routes back among their anchors, each at a point of its own."""
+
+import numpy as np
+
+from uav_mission_planner.model.arrays import Floats, Indices
+from uav_mission_planner.search.refine.state import State
+
+
+def with_riders(state: State, anchors: Indices, ends: Indices) -> tuple[Indices, Indices, Floats]:
+    """All stops in flying order, where each sortie ends among them, and each node's point."""
+    count = len(state.links) - 2 * len(state.sorties)
+    hosts, points = state.best_discs["host"][:count].astype(np.int64), state.best_discs["point"]
+    starts, discs = points[hosts], state.discs[:count]
+    legs = points[state.best_next[hosts]] - starts
+    shares = np.clip(((discs["centre"] - starts) * legs.conj()).real / (abs(legs) ** 2 + 1e-18), 0, 1)
+    is_rider = hosts != np.arange(count)
+    # A halt that is made anyway serves a rider as well as any other point, and saves a waypoint.
+    shares[~is_rider | (abs(discs["centre"] - starts) <= discs["radius_m"] + 1e-10)] = 0.0
+    linked = np.insert(anchors, np.append(0, ends[:-1]), count + 2 * np.arange(len(ends)))
+    ranks = np.zeros(len(points), np.int64)
+    ranks[linked] = np.arange(len(linked))
+    order = np.lexsort((is_rider, shares, ranks[hosts]))
+    placed = np.where(shares == 1, points[state.best_next[hosts]], starts + shares * legs)
+    all_ends = np.searchsorted(ranks[hosts][order], ends + np.arange(1, len(ends) + 1))
+    return order, all_ends, np.column_stack([placed.real, placed.imag])
