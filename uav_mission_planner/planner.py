@@ -27,7 +27,12 @@ from uav_mission_planner.search.moaco.rays import (
     spread_bearings,
 )
 from uav_mission_planner.search.moaco.speed_sweep import sweep_speeds
-from uav_mission_planner.search.precompile import load_kernels, load_range_kernels, load_terrain_kernels
+from uav_mission_planner.search.precompile import (
+    load_kernels,
+    load_pacing_kernels,
+    load_range_kernels,
+    load_terrain_kernels,
+)
 from uav_mission_planner.search.preparation import prepare
 from uav_mission_planner.search.problem import Problem
 from uav_mission_planner.search.refine.budget import Budget
@@ -169,6 +174,8 @@ def _started(
     load_kernels(refine)
     if refine and scenario.longest_range_m > 0:
         load_range_kernels()
+    if scenario.link.on_the_move:
+        load_pacing_kernels()
     if scenario.terrain is not None:
         load_terrain_kernels(refine)
     return Control(time_limit_s, progress, cancel)

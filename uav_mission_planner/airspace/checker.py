@@ -15,6 +15,7 @@ from uav_mission_planner.airspace.clearance import Clearance
 from uav_mission_planner.airspace.closeness import close_approaches
 from uav_mission_planner.airspace.cutting import zones_near
 from uav_mission_planner.airspace.shapes import area_of, clearances_m
+from uav_mission_planner.airspace.uploads import shortfalls, upload_faults
 from uav_mission_planner.model.dynamics import ENERGY_J, SPEED_MPS, TIME_S
 from uav_mission_planner.model.errors import UnsafePlanError
 from uav_mission_planner.model.flight import Cost, FlightModel, Station
@@ -34,11 +35,19 @@ def violations(scenario: Scenario, plan: Plan, starts: Sequence[Start] = ()) -> 
     if [uav.name for uav in plan.uavs] != [uav.name for uav in scenario.fleet]:
         yield "its UAVs are not the fleet's"
         return
-    yield from _coverage(scenario, plan)
+    yield from (uncovered := list(_coverage(scenario, plan)))
+    link = scenario.link
+    # A plan file of version 1 lists no uploads, and its link needs none.
+    has_uploads = link.on_the_move or link.rates or any(uav.uploads for uav in plan.uavs)
     for uav, flown, start in zip(
         scenario.fleet, plan.uavs, starts or [Start()] * len(plan.uavs), strict=True
     ):
-        yield from (f"{uav.name} {fault}" for fault in _flight(scenario, uav, flown, start))
+        faults = list(_flight(scenario, uav, flown, start))
+        if has_uploads and not (faults or uncovered):
+            model = FlightModel.of(uav, scenario, Station(Position(), scenario.altitude_m), start)
+            faults += upload_faults(scenario, flown, model)
+        yield from (f"{uav.name} {fault}" for fault in faults)
+    yield from shortfalls(scenario, plan.uavs) if not uncovered else ()
     yield from _airspace(scenario, plan)
     yield from _terrain(scenario, plan)
     for first, second, time_s, distance_m in close_approaches(
@@ -55,7 +64,7 @@ def _agree(stated: Sequence[float] | np.ndarray, found: Sequence[float] | np.nda
 
 
 def _coverage(scenario: Scenario, plan: Plan) -> Iterator[str]:
-    sensors = {sensor.id: sensor for sensor in scenario.sensors}
+    sensors, link = {sensor.id: sensor for sensor in scenario.sensors}, scenario.link
     stops = [waypoint for uav in plan.uavs for waypoint in uav.waypoints if waypoint.sensors]
     # Stops that share a split sensor form one group, whose holds together must cover its demands.
     leader = {name: name for name in sensors}
@@ -77,7 +86,7 @@ def _coverage(scenario: Scenario, plan: Plan) -> Iterator[str]:
                 yield f"there is no sensor '{name}'"
                 return
             gap_m = math.hypot(stop.x - sensors[name].x, stop.y - sensors[name].y)
-            if gap_m > TOLERANCE and gap_m + error_m > scenario.range_of(sensors[name]) + TOLERANCE:
+            if not link.on_the_move and gap_m > TOLERANCE and gap_m + error_m > scenario.range_of(sensors[name]) + TOLERANCE:
                 yield f"sensor '{name}' is out of link range of its stop"
             leader[group_of(name)] = group_of(stop.sensors[0])
     served, unserved = {name for stop in stops for name in stop.sensors}, {each.id for each in plan.unserved}
@@ -85,8 +94,8 @@ def _coverage(scenario: Scenario, plan: Plan) -> Iterator[str]:
     for name, sensor in sensors.items():
         if (name in served) == (name in unserved):
             yield f"sensor '{name}' must be either served or listed as unserved"
-        elif name in served:
-            owed_s[group_of(name)] += sensor.demand_mbit / scenario.link.rate_mbps * (1 - TOLERANCE)
+        elif name in served and not link.on_the_move:
+            owed_s[group_of(name)] += (link.connect_s + sensor.demand_mbit / link.steps[0][1]) * (1 - TOLERANCE)
     for stop in stops:
         owed_s[group_of(stop.sensors[0])] -= stop.hold_s
     yield from (
@@ -150,6 +159,10 @@ def _flight(scenario: Scenario, uav: Uav, flown: UavPlan, start: Start) -> Itera
             yield f"cannot keep the times of sortie {number}"
         spent_j = legs[:, ENERGY_J].sum() + holds_s.sum() * model.collect_power_w + outset.vertical.energy_j
         spent_j += first.hold_s * model.hover_power_w
+        if scenario.link.on_the_move:
+            own = [each for each in flown.uploads if stated.start_s <= each.start_s <= last.arrival_s]
+            talk_s = sum(each.end_s - each.start_s + scenario.link.connect_s for each in own)
+            spent_j += (talk_s - holds_s.sum()) * model.radio_power_w
         if spent_j > outset.usable_j * (1 + TOLERANCE):
             yield f"spends its reserve in sortie {number}: {spent_j:.0f} J of {outset.usable_j:.0f} J"
         if not _agree((stated.energy_j, stated.end_s), (spent_j, last.arrival_s)):

@@ -103,13 +103,14 @@ class Region:
             barriers.append(known.boundary)
         return shapely.union_all(barriers)
 
-    def why_outside(self, sensor: Sensor, gap_m: float) -> str:
-        """Why no UAV can come within link range of a sensor that is `gap_m` from the region."""
+    def why_outside(self, sensor: Sensor, gap_m: float, range_m: float) -> str:
+        """Why no UAV can come within `range_m` of a sensor that is `gap_m` from the region."""
         link_m, error_m = self._scenario.range_of(sensor), self._scenario.stop_error_m
-        point, range_m = shapely.Point(sensor.x, sensor.y), max(0.0, link_m - error_m)
+        point = shapely.Point(sensor.x, sensor.y)
         is_cut_off = (shapely.distance(self._pockets, point) <= range_m).any()
         cause = self._cut_off if is_cut_off else self.obstruction(point)
         fix = f"a link range of {np.ceil(gap_m + error_m):.0f} m would reach it"
+        fix += " to the side" * bool(self._scenario.link.rates)
         if self._scenario.zone_margin_m > 0 and cause.startswith(("cut off", "within")):
             fix += ", and a smaller zone_margin_m might"
         less = f" less the {error_m:g} m position error" if error_m and link_m else ""

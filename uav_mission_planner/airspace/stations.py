@@ -14,6 +14,7 @@ from uav_mission_planner.model.scenario import Position, Scenario
 
 PAD_SPACING = 2.5  # separations: room to fly out between two neighbours' pads
 MOST_PADS_IN_A_RING = 8
+RISE_M = 10.0  # of a profile above altitude_m, over gentle terrain
 
 
 def assign_stations(scenario: Scenario, region: Region) -> list[Station]:
@@ -33,11 +34,18 @@ def assign_stations(scenario: Scenario, region: Region) -> list[Station]:
                 pads[uav] = pad
     # Over terrain, a layer is a floor, and needs room above it for the profile.
     depth_m = (scenario.ceiling_m - scenario.altitude_m) * (1.0 if scenario.terrain is None else 0.5)
+    depth_m = min(depth_m, _room_for_the_best_rate_m(scenario))
     layers = 1 + math.floor(depth_m / separation_m + 1e-9)
     heights_m = (scenario.altitude_m + uav % layers * separation_m for uav in range(len(pads)))
     return [
         Station(pad, min(height_m, scenario.ceiling_m)) for pad, height_m in zip(pads, heights_m, strict=True)
     ]
+
+
+def _room_for_the_best_rate_m(scenario: Scenario) -> float:
+    """Above the lowest layer. A wait for a shared layer costs less than a lower rate at every sensor."""
+    lowest_m = scenario.altitude_m + scenario.stop_error_m + (0.0 if scenario.terrain is None else RISE_M)
+    return next((each.distance_m - lowest_m for each in scenario.link.rates if each.distance_m >= lowest_m), 0.0 if scenario.link.rates else math.inf) / 2
 
 
 def free_pad(home: Position, taken: list[Position], separation_m: float, region: Region) -> Position:

@@ -7,12 +7,11 @@ from uav_mission_planner.formats.parsing.dataclass_json import load_record, save
 from uav_mission_planner.model.errors import InputError
 from uav_mission_planner.model.plan import Plan
 
-VERSION = 2  # adds `ground_m`
-LEVEL_VERSION = 1  # all that a plan without terrain needs
+VERSION = 2  # adds `ground_m` and `uploads`
 
 
 def save_plan(plan: Plan, path: str | PathLike[str]) -> None:
-    save_record(plan, VERSION if plan.has_terrain else LEVEL_VERSION, Path(path), indent=1)
+    save_record(plan, VERSION, Path(path), indent=1)
 
 
 def load_plan(path: str | PathLike[str]) -> Plan:

@@ -12,9 +12,10 @@ from uav_mission_planner.formats.parsing.checked_mapping import Section, check_v
 from uav_mission_planner.formats.parsing.yaml_file import read_yaml
 from uav_mission_planner.formats.scenario_sections import (
     read_fleet,
-    read_numbers,
+    read_link,
     read_sensors,
     read_terrain_file,
+    read_wind,
     read_zone,
 )
 from uav_mission_planner.formats.sensors.local_frame import frame, placed_sensors
@@ -26,10 +27,8 @@ from uav_mission_planner.formats.zones.zone_files import ZoneFile
 from uav_mission_planner.model.airframe import Airframe
 from uav_mission_planner.model.errors import InputError, located
 from uav_mission_planner.model.scenario import (
-    Link,
     Scenario,
     Uav,
-    Wind,
     resize_fleet,
 )
 from uav_mission_planner.model.zone import Zone
@@ -116,6 +115,8 @@ def load_scenario(
     with located(path):
         scenario = _scenario(top, folder, field, base, default_demand_mbit, uavs, airframe, base_alt_m)
     if link_range_m is not None:
+        if scenario.link.rates:
+            raise InputError("a link range cannot be given, as the scenario's link has rates in its place")
         scenario = replace(scenario, link=replace(scenario.link, range_m=link_range_m))
     return scenario
 
@@ -179,8 +180,8 @@ def _scenario(
         fleet=_overridden(read_fleet(top, folder, origin), uavs, airframe),
         base=base_position,
         origin=origin,
-        link=read_numbers(top, "link", Link),
-        wind=read_numbers(top, "wind", Wind),
+        link=read_link(top),
+        wind=read_wind(top),
         **top.numbers(*NUMBER_KEYS),
     )
     elevations_m = [entry.elevation_m for entry in field.entries]

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import fields
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any
 
 from uav_mission_planner.formats.airframe_file import DEFAULT_AIRFRAME, read_airframe
 from uav_mission_planner.formats.bundled import find_file
@@ -16,10 +16,10 @@ from uav_mission_planner.formats.sensors.sensor_files import SensorList, read_se
 from uav_mission_planner.formats.terrain.terrain_file import TerrainFile
 from uav_mission_planner.model.airframe import Airframe
 from uav_mission_planner.model.errors import InputError, located
+from uav_mission_planner.model.link import Link, Rate
 from uav_mission_planner.model.scenario import (
     DEFAULT_UAVS,
     MAX_SENSORS,
-    Link,
     Origin,
     Position,
     Uav,
@@ -31,13 +31,22 @@ from uav_mission_planner.model.zone import Circle, Ring, Zone
 
 POSITION_KEYS = ("x", "y", "lat", "lon")
 
-Numbers = TypeVar("Numbers", Link, Wind)
+
+def read_wind(top: Section) -> Wind:
+    names = [field.name for field in fields(Wind)]
+    with located("wind"):
+        return Wind(**Section(top.get("wind", {}), names).numbers(*names))
 
 
-def read_numbers(top: Section, key: str, kind: type[Numbers]) -> Numbers:
-    names = [field.name for field in fields(kind)]
-    with located(key):
-        return kind(**Section(top.get(key, {}), names).numbers(*names))
+def read_link(top: Section) -> Link:
+    with located("link"):
+        section, rates = Section(top.get("link", {}), [field.name for field in fields(Link)]), []
+        for number, entry in enumerate(section.entries("rates") if "rates" in section else (), 1):
+            with located(f"rates, entry {number}"):
+                keys = Section(entry, ("distance_m", "rate_mbps"))
+                rates.append(Rate(keys.number("distance_m"), keys.number("rate_mbps")))
+        numbers = section.numbers("rate_mbps", "power_w", "range_m", "connect_s")
+        return Link(**numbers, on_the_move=section.flag("on_the_move"), rates=rates)
 
 
 def read_origin(top: Section) -> Origin | None:

@@ -13,6 +13,7 @@ from uav_mission_planner.model.errors import InputError, check_number, check_pos
 GRAVITY_MPS2 = 9.80665
 # PX4 starts a hold 2 m from its waypoint, by a position that is up to 1 m off.
 DEFAULT_POSITION_ERROR_M = 3.0
+TIMING_ERROR_S = 0.5
 TEXT_FIELDS = ("name", "measured", "estimated")
 
 
@@ -77,6 +78,11 @@ class Airframe:
         if self.position_error_m is not None:
             return self.position_error_m
         return DEFAULT_POSITION_ERROR_M if self.acceleration_mps2 else 0.0
+
+    @property
+    def timing_error_s(self) -> float:
+        """How much sooner or later than planned it may come into a sensor's range, and leave it."""
+        return TIMING_ERROR_S if self.acceleration_mps2 else 0.0
 
     @cached_property
     def curve(self) -> tuple[float, ...]:

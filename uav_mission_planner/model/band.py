@@ -30,6 +30,10 @@ class Band:
         """The lowest that a UAV of that layer is planned at."""
         return layer_m
 
+    def layers_z_m(self, places_m: Floats, layer_m: float) -> Floats:
+        """The same for rows of x and y; NaN beyond the terrain."""
+        return np.full(len(places_m), layer_m)
+
     def cruise_z_m(self, place_m: Place, layer_m: float) -> float:
         """Where a UAV climbs or sinks to before it flies off."""
         return layer_m
@@ -109,6 +113,11 @@ class TerrainBand(Band):
 
     def layer_z_m(self, x: float, y: float, layer_m: float) -> float:
         return preferred_m(*self.limits_m(x, y), self.offset_m(layer_m))[0]
+
+    def layers_z_m(self, places_m: Floats, layer_m: float) -> Floats:
+        floors_m, roofs_m = (self.terrain.between_nodes(each, places_m) for each in (self._floors_m, self._roofs_m))
+        slacks_m = np.minimum(SLACK_M, (roofs_m - floors_m) / 2)
+        return np.asarray(np.minimum(floors_m + slacks_m + self.offset_m(layer_m), roofs_m - slacks_m))
 
     def cruise_z_m(self, place_m: Place, layer_m: float) -> float:
         floor_m, roof_m = self.limits_m(place_m[0], place_m[1])

@@ -33,7 +33,7 @@ def fly_legs(crafts: Records, path_m: Floats, is_stop: Flags, speeds_mps: Floats
     """Fill a row of `legs` for each leg, flown at its own commanded speed."""
     entry_mps = 0.0
     for leg in range(len(legs)):
-        time_s, energy_j, ground_mps, entry_mps = _fly_leg(
+        time_s, energy_j, ground_mps, entry_mps = fly_leg(
             crafts[0], path_m, is_stop, leg, speeds_mps[leg], entry_mps
         )
         legs[leg, TIME_S], legs[leg, ENERGY_J], legs[leg, SPEED_MPS] = time_s, energy_j, ground_mps
@@ -46,7 +46,7 @@ def fill_exit_speeds(
     """The speed at the end of each leg."""
     entry_mps = 0.0
     for leg in range(len(exits_mps)):
-        entry_mps = exits_mps[leg] = _fly_leg(crafts[0], path_m, is_stop, leg, speeds_mps[leg], entry_mps)[3]
+        entry_mps = exits_mps[leg] = fly_leg(crafts[0], path_m, is_stop, leg, speeds_mps[leg], entry_mps)[3]
 
 
 @kernel
@@ -67,14 +67,14 @@ def fly_path(
     """Time and energy over the first `points` of a path, whose ends are stops."""
     total_s = total_j = entry_mps = 0.0
     for leg in range(points - 1):
-        time_s, energy_j, _, entry_mps = _fly_leg(craft, path_m, is_stop, leg, speed_mps, entry_mps)
+        time_s, energy_j, _, entry_mps = fly_leg(craft, path_m, is_stop, leg, speed_mps, entry_mps)
         total_s += time_s
         total_j += energy_j
     return total_s, total_j
 
 
 @compiled
-def _fly_leg(
+def fly_leg(
     craft: Records, path_m: Floats, is_stop: Flags, leg: int, speed_mps: float, entry_mps: float
 ) -> tuple[float, float, float, float]:
     """Time, energy, the ground speed that the wind and the slope allow, and the speed at the leg's end."""
@@ -93,13 +93,14 @@ def _fly_leg(
         exit_mps = min(exit_mps, _corner_speed_mps(craft, path_m, leg, east, north))
     # A short leg turns from speeding up to braking before it reaches the ground speed.
     peak_mps = min(ground_mps, math.sqrt(acceleration * length_m + (entry_mps**2 + exit_mps**2) / 2))
-    entry_mps = min(entry_mps, peak_mps)
-    ramps_m = (2 * peak_mps**2 - entry_mps**2 - exit_mps**2) / (2 * acceleration)
+    # A lower speed is commanded only at the waypoint, so the leg after it begins with braking.
+    entry_mps = min(entry_mps, math.sqrt(exit_mps**2 + 2 * acceleration * length_m))
+    ramps_m = (abs(peak_mps**2 - entry_mps**2) + peak_mps**2 - exit_mps**2) / (2 * acceleration)
     time_s = (length_m - ramps_m) / peak_mps
     peak_w = _power_w(craft, east, north, peak_mps)
-    energy_j = time_s * peak_w + craft.inertia_kg * (peak_mps**2 - entry_mps**2) / 2  # braking recovers none
+    energy_j = time_s * peak_w + craft.inertia_kg * max(peak_mps**2 - entry_mps**2, 0.0) / 2  # none by braking
     for slow_mps in (entry_mps, exit_mps):
-        ramp_s = (peak_mps - slow_mps) / acceleration
+        ramp_s = abs(peak_mps - slow_mps) / acceleration
         middle_w = _power_w(craft, east, north, (slow_mps + peak_mps) / 2)
         time_s += ramp_s
         energy_j += ramp_s * (_power_w(craft, east, north, slow_mps) + 4 * middle_w + peak_w) / 6  # Simpson

@@ -1,6 +1,7 @@
 """Turning tracks and a speed into timed waypoints."""
 
 import math
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from itertools import groupby
 from typing import Any, NamedTuple
@@ -10,7 +11,9 @@ import numpy as np
 from uav_mission_planner.model.arrays import Flags, Floats
 from uav_mission_planner.model.dynamics import ENERGY_J, SPEED_MPS, TIME_S
 from uav_mission_planner.model.flight import FlightModel, Outset, leg_lengths_m
-from uav_mission_planner.model.plan import Sortie, UavPlan, Waypoint
+from uav_mission_planner.model.plan import Sortie, UavPlan, Upload, Waypoint
+from uav_mission_planner.model.radio.course import Course, Flown
+from uav_mission_planner.model.radio.reception import Reception
 
 
 class Track(NamedTuple):
@@ -22,11 +25,28 @@ class Track(NamedTuple):
     sensor_ids: Sequence[str]  # served there
     outset: Outset
     speeds_mps: Floats | None = None  # for each leg, in place of the UAV's own
+    reception: Reception | None = None
+    course: Course | None = None  # on the move, it has the speeds and the holds
 
     @property
     def heights_m(self) -> Floats:
         is_level = self.path_m.shape[1] == 2
         return np.full(len(self.path_m), self.outset.first_z_m) if is_level else self.path_m[:, 2]
+
+    @property
+    def points_m(self) -> Floats:
+        """With heights."""
+        return np.column_stack([self.path_m[:, :2], self.heights_m])
+
+    def as_heard(self, model: FlightModel) -> "Track":
+        """Of its final shape: with the holds that its heights make, or its course if it is flown through."""
+        reception = self.reception
+        if reception is None or not len(self.holds_s) or not (reception.link.rates or reception.link.on_the_move):
+            return self
+        heard = self._replace(holds_s=reception.holds_s(self.points_m[self.is_stop][1:-1]))
+        if reception.link.on_the_move and np.isfinite(heard.holds_s).all():
+            return heard._replace(course=Course(model, self.points_m, self.is_stop, reception, self.outset.entry_mps))
+        return heard._replace(course=None)
 
 
 class Timetable(NamedTuple):
@@ -36,6 +56,7 @@ class Timetable(NamedTuple):
     holds_s: Floats  # at each point
     speeds_mps: Floats  # over the ground, on each leg
     energy_j: float
+    flown: Flown | None = None  # on the move
 
 
 def timetables(
@@ -47,6 +68,9 @@ def timetables(
         outset = track.outset
         hover_s = wait_s if outset.is_aloft else 0.0
         start_s = wait_s - hover_s + outset.ground_s + (tables[-1].moments_s[-1] if tables else 0.0)
+        if track.course is not None:
+            tables.append(_paced_timetable(model, track, track.course.flown(speed_mps), start_s, hover_s))
+            continue
         speeds_mps = speed_mps if track.speeds_mps is None else track.speeds_mps
         legs = model.legs(track.path_m, track.is_stop, speeds_mps, outset.entry_mps)
         holds_s = np.zeros(len(track.path_m))
@@ -60,6 +84,17 @@ def timetables(
     return tables
 
 
+def _paced_timetable(model: FlightModel, track: Track, flown: Flown, start_s: float, hover_s: float) -> Timetable:
+    """Its speeds are the most that any leg is flown at."""
+    outset = track.outset
+    passings_s = start_s + outset.climb.time_s + hover_s + flown.passings_s
+    passings_s[0, 0] -= hover_s
+    moments_s = np.concatenate([[start_s], passings_s.ravel(), [passings_s[-1, 1] + outset.landing.time_s]])
+    energy_j = flown.energy_j + outset.vertical.energy_j + hover_s * model.hover_power_w
+    speeds_mps = np.full(len(passings_s) - 1, flown.speeds_mps[0])
+    return Timetable(moments_s, np.diff(passings_s)[:, 0], speeds_mps, energy_j, flown)
+
+
 def build_itinerary(
     name: str, model: FlightModel, tracks: Sequence[Track], speed_mps: float, waits_s: Sequence[float] = ()
 ) -> UavPlan:
@@ -67,8 +102,10 @@ def build_itinerary(
         return UavPlan(name=name, home=model.home)
     waypoints: list[Waypoint] = []
     sorties: list[Sortie] = []
+    uploads: list[Upload] = []
     for track, table in zip(tracks, timetables(model, tracks, speed_mps, waits_s), strict=True):
         waypoints += _waypoints(model, track, table, speed_mps)
+        uploads += _uploads(track, table)
         start_s, end_s = table.moments_s[[0, -1]].tolist()
         left_j = track.outset.charge_j - table.energy_j
         left = left_j / model.capacity_j if model.capacity_j < math.inf else None
@@ -82,18 +119,36 @@ def build_itinerary(
         home=model.home,
         sorties=tuple(sorties),
         waypoints=tuple(waypoints),
+        uploads=tuple(uploads),
     )
+
+
+def _uploads(track: Track, table: Timetable) -> list[Upload]:
+    if track.reception is None:
+        return []
+    stops = np.flatnonzero(track.is_stop)[1:-1]
+    if table.flown is None:
+        times_s = table.moments_s[1:-1].reshape(-1, 2)[stops] + (track.reception.link.connect_s, 0.0)
+    else:
+        times_s = table.moments_s[2] + table.flown.uploads_s
+    return track.reception.uploads(track.sensor_ids, times_s, track.path_m[stops])
 
 
 def _waypoints(model: FlightModel, track: Track, table: Timetable, speed_mps: float) -> Iterator[Waypoint]:
     """Stops that follow each other in one place become one waypoint."""
-    points, arrivals_s, holds_s = (
-        np.column_stack([track.path_m[:, :2], track.heights_m]).tolist(),
-        table.moments_s[1::2].tolist(),
-        table.holds_s.tolist(),
-    )
-    speeds_mps = [speed_mps, *table.speeds_mps.tolist()]
-    served = dict(zip(np.flatnonzero(track.is_stop)[1:-1].tolist(), track.sensor_ids, strict=True))
+    flown, sensors = table.flown, defaultdict(list)
+    if flown is None:
+        points, is_stop, holds_s = track.points_m.tolist(), track.is_stop, table.holds_s.tolist()
+        arrivals_s, speeds_mps = table.moments_s[1::2].tolist(), [speed_mps, *table.speeds_mps.tolist()]
+    else:
+        points, is_stop = flown.path_m.tolist(), flown.is_stop
+        holds_s = [float(table.holds_s[0]), *flown.holds_s[1:].tolist()]
+        arrivals_s = [float(table.moments_s[1]), *(table.moments_s[2] + flown.arrivals_s[1:]).tolist()]
+        speeds_mps = flown.speeds_mps.tolist()
+    stops = np.flatnonzero(is_stop)[1:-1].tolist()
+    for point, sensor in zip(stops if flown is None else flown.waypoints.tolist(), track.sensor_ids, strict=True):
+        sensors[point].append(sensor)
+    served = set(stops)
     outset = track.outset
 
     def at(x: float, y: float, z: float) -> dict[str, Any]:
@@ -112,11 +167,11 @@ def _waypoints(model: FlightModel, track: Track, table: Timetable, speed_mps: fl
             speed_mps=speeds_mps[first],
             arrival_s=arrivals_s[first],
             hold_s=sum(holds_s[point] for point in members),
-            sensors=tuple(dict.fromkeys(served[point] for point in members if point in served)),
+            sensors=tuple(dict.fromkeys(sensor for point in members for sensor in sensors[point])),
         )
     yield Waypoint(
         kind="land",
         **at(points[-1][0], points[-1][1], model.pad_m[2]),
         speed_mps=speed_mps,
-        arrival_s=arrivals_s[-1],
+        arrival_s=float(table.moments_s[-1]),
     )

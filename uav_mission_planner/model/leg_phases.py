@@ -30,7 +30,7 @@ def leg_phases(
     legs = zip(
         leg_lengths_m(path_m).tolist(),
         model.legs(path_m, is_stop, speeds_mps, entry_mps).tolist(),
-        [entry_mps, *exits_mps.tolist()],
+        [min(entry_mps, *speeds_mps[:1]), *exits_mps.tolist()] if len(speeds_mps) else [],
         exits_mps.tolist(),
         strict=False,
     )
@@ -47,8 +47,7 @@ def _phases(
     entry_mps, ground_mps, exit_mps = speeds_mps
     entry_mps = min(entry_mps, math.sqrt(exit_mps**2 + 2 * acceleration_mps2 * length_m))
     peak_mps = min(ground_mps, math.sqrt(acceleration_mps2 * length_m + (entry_mps**2 + exit_mps**2) / 2))
-    entry_mps = min(entry_mps, peak_mps)
-    up_s, down_s = ((peak_mps - slow_mps) / acceleration_mps2 for slow_mps in (entry_mps, exit_mps))
+    up_s, down_s = (abs(peak_mps - slow_mps) / acceleration_mps2 for slow_mps in (entry_mps, exit_mps))
     up_m, down_m = up_s * (entry_mps + peak_mps) / 2, down_s * (exit_mps + peak_mps) / 2
     phases = [
         Phase(up_s, up_m / length_m, entry_mps, peak_mps),

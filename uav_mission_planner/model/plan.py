@@ -33,6 +33,19 @@ class Sortie:
 
 
 @dataclass(frozen=True, kw_only=True)
+class Upload:
+    """From its first bit to its last. The link's `connect_s` comes before it."""
+
+    sensor: str
+    start_s: float
+    end_s: float
+    mbit: float
+    # On the move: a point of the track in its range, at or on the way to the waypoint that lists it.
+    x: float | None = field(default=None, metadata={"is_optional": True})
+    y: float | None = field(default=None, metadata={"is_optional": True})
+
+
+@dataclass(frozen=True, kw_only=True)
 class UavPlan:
     """One UAV's part. With nothing to do, it has no waypoints and all of its figures are 0."""
 
@@ -44,6 +57,7 @@ class UavPlan:
     home: Position | None = None  # its pad
     sorties: tuple[Sortie, ...] = ()
     waypoints: tuple[Waypoint, ...] = ()
+    uploads: tuple[Upload, ...] = ()  # in order; none in a plan file of version 1
 
     def waypoints_by_sortie(self) -> list[tuple[Waypoint, ...]]:
         ends = [number for number, waypoint in enumerate(self.waypoints, 1) if waypoint.kind == "land"]

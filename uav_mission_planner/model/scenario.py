@@ -13,6 +13,7 @@ from uav_mission_planner.model.errors import (
     check_positive,
     located,
 )
+from uav_mission_planner.model.link import Link
 from uav_mission_planner.model.terrain import Terrain
 from uav_mission_planner.model.zone import Zone
 
@@ -69,18 +70,6 @@ class Sensor:
             check_number("demand_mbit", self.demand_mbit, 0)
             if self.range_m is not None:
                 check_number("range_m", self.range_m, 0, MAX_DISTANCE_M)
-
-
-@dataclass(frozen=True, kw_only=True)
-class Link:
-    rate_mbps: float = 50.0
-    power_w: float = 0.05
-    range_m: float = 0.0  # how far to the side of a sensor a UAV may hover
-
-    def __post_init__(self) -> None:
-        check_positive("rate_mbps", self.rate_mbps)
-        check_number("power_w", self.power_w, 0)
-        check_number("range_m", self.range_m, 0, MAX_DISTANCE_M)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -162,7 +151,7 @@ class Scenario:
             self.check_near_base(f"sensor '{sensor.id}'", sensor)
         for uav in self.fleet:
             self.check_near_base(f"the home of '{uav.name}'", self.home_of(uav))
-        if sum(sensor.demand_mbit for sensor in self.sensors) / self.link.rate_mbps > MAX_UPLOAD_S:
+        if sum(sensor.demand_mbit for sensor in self.sensors) / self.link.steps[-1][1] > MAX_UPLOAD_S:
             largest = max(self.sensors, key=lambda sensor: sensor.demand_mbit)
             raise InputError(
                 f"the demands take more than {MAX_UPLOAD_S:g} s to upload; "
@@ -185,11 +174,11 @@ class Scenario:
 
     def range_of(self, sensor: Sensor) -> float:
         """To the side."""
-        return self.link.range_m if sensor.range_m is None else sensor.range_m
+        return self.link.side_m(sensor.range_m)
 
     @property
     def longest_range_m(self) -> float:
-        return max(map(self.range_of, self.sensors), default=self.link.range_m)
+        return max(map(self.range_of, self.sensors), default=self.link.side_m(None))
 
     def _check_flight_rules(self) -> None:
         check_positive("altitude_m", self.altitude_m)

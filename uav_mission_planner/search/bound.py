@@ -39,12 +39,14 @@ def lower_bound(problem: Problem) -> Bound:
     """
     if problem.stop_count == 0:
         return Bound(Objectives(0.0, 0.0), ())
-    ranges_m = problem.ranges_m + problem.scenario.stop_error_m * problem.has_range
+    link, ranges_m = problem.scenario.link, problem.reception.sides_m
+    holds_s = link.connect_s + problem.reception.mbits / link.steps[0][1]
     # Another plan might cut a split demand differently, so no part of it is sure to be served alone.
     is_like_next = problem.sensor_ids[1:] == problem.sensor_ids[:-1]
     whole_holds_s = np.where(
-        np.append(is_like_next, False) | np.append(False, is_like_next), 0, problem.holds_s
+        np.append(is_like_next, False) | np.append(False, is_like_next), 0, holds_s
     )
+    together = np.maximum if link.on_the_move else np.add  # flight and uploads
     alone = np.full((2, problem.stop_count), np.inf)  # rows: time, energy
     per_metre, per_hold_second, per_uav = np.full((3, 2), np.inf)
     from_home_m = np.full(problem.stop_count, np.inf)
@@ -56,7 +58,8 @@ def lower_bound(problem: Problem) -> Bound:
         )
         vertical = np.zeros(2) if model.start.aloft_m else np.array(model.vertical)
         flying, holding = _least_per_metre(model), np.array([1.0, model.collect_power_w])
-        trip = np.outer(flying, out_m + back_m) + np.outer(holding, whole_holds_s) + vertical[:, None]
+        holding[1] = _least_power_w(model) if link.on_the_move else holding[1]
+        trip = together(np.outer(flying, out_m + back_m), np.outer(holding, whole_holds_s)) + vertical[:, None]
         alone, from_home_m = np.minimum(alone, trip), np.minimum(from_home_m, np.minimum(out_m, back_m))
         per_metre, per_hold_second = np.minimum(per_metre, flying), np.minimum(per_hold_second, holding)
         per_uav = np.minimum(per_uav, vertical)
@@ -67,15 +70,20 @@ def lower_bound(problem: Problem) -> Bound:
     edges_m = np.maximum(_spanning_tree_edges_m(problem.sensors_m) - 2 * ranges_m.max(), 0.0)
     forests_m = np.append(0.0, np.cumsum(edges_m))[::-1][:most]
     lengths_m = forests_m + 2 * np.cumsum(np.sort(from_home_m)[:most])
-    work = np.outer(per_metre, lengths_m) + (per_hold_second * problem.holds_s.sum())[:, None]
+    work = together(np.outer(per_metre, lengths_m), (per_hold_second * holds_s.sum())[:, None])
     shared = (work / np.arange(1, most + 1)).min(axis=1) + per_uav
     # Shaved by rounding, so that a plan on the bound is never reported below it.
     time_s, energy_j = np.maximum(alone.max(axis=1), shared) * (1 - 1e-12)
-    has_one_way = not problem.has_range and not any(
+    has_one_way = not (ranges_m.any() or link.on_the_move) and not any(
         model.is_underway for model in problem.fleet
     )  # to serve a stop alone
     dearest = tuple(np.unique(alone.argmax(axis=1)).tolist()) if has_one_way else ()
     return Bound(Objectives(float(time_s), float(energy_j)), dearest)
+
+
+def _least_power_w(model: FlightModel) -> float:
+    airspeeds_mps = np.linspace(0, model.top_airspeed_mps + model.wind.speed_mps, 201)
+    return min(0.999 * float(model.airframe.power_w(airspeeds_mps).min()), model.hover_power_w)
 
 
 def _least_per_metre(model: FlightModel) -> Floats:

@@ -12,6 +12,7 @@ from uav_mission_planner.model.jit import compiled, inlined, kernel
 from uav_mission_planner.search.candidate import Candidate
 from uav_mission_planner.search.control import Control
 from uav_mission_planner.search.goal import FASTEST
+from uav_mission_planner.search.problem import Problem
 from uav_mission_planner.search.taut import taut
 
 PASSES = 8
@@ -36,10 +37,16 @@ class Tour(NamedTuple):
 
 def with_best_hover_points(candidate: Candidate, control: Control) -> Candidate:
     """With its hover points moved to suit its routes, if the link has any range and that is a gain."""
-    if not candidate.problem.has_range or not candidate.is_flyable:
+    if not candidate.problem.has_range or _is_flown_through(candidate.problem) or not candidate.is_flyable:
         return candidate
     placed = control.watch(lambda: place_stops(candidate))
     return placed if placed.is_flyable and FASTEST.rank(placed) <= FASTEST.rank(candidate) else candidate
+
+
+def _is_flown_through(problem: Problem) -> bool:
+    """The annealing has then placed its stops for their uploads' sake, and most are no halts."""
+    has_inertia = any(model.airframe.acceleration_mps2 for model in problem.fleet)
+    return problem.is_paced or (problem.scenario.link.on_the_move and has_inertia)
 
 
 def place_stops(candidate: Candidate) -> Candidate:

@@ -27,6 +27,8 @@ def items_by_leg(model: FlightModel, path_m: Floats, is_stop: Flags) -> Indices:
 
 def fitting_parts(model: FlightModel, track: Track) -> int:
     """Into how many sorties it has to be cut, at least."""
-    if MOST_ITEMS_PER_POINT * len(track.path_m) <= FREE_ITEMS:
+    for_pacing = 2 * MOST_ITEMS_PER_POINT * len(track.holds_s) if track.course else 0  # two more points each
+    if MOST_ITEMS_PER_POINT * len(track.path_m) + for_pacing <= FREE_ITEMS:
         return 1
-    return max(1, math.ceil(items_by_leg(model, track.path_m, track.is_stop).sum() / FREE_ITEMS))
+    items = items_by_leg(model, track.path_m, track.is_stop).sum() + for_pacing
+    return max(1, math.ceil(items / FREE_ITEMS))

@@ -10,7 +10,8 @@ from uav_mission_planner.airspace.columns import mark_close_legs
 from uav_mission_planner.model.airframe import Airframe
 from uav_mission_planner.model.jit import announcing_compilation
 from uav_mission_planner.model.leg_phases import leg_phases
-from uav_mission_planner.model.scenario import Link, Scenario, Sensor, Uav
+from uav_mission_planner.model.link import Link
+from uav_mission_planner.model.scenario import Scenario, Sensor, Uav
 from uav_mission_planner.model.terrain import Terrain
 from uav_mission_planner.model.zone import Circle, Zone
 from uav_mission_planner.search.candidate import Candidate
@@ -55,6 +56,12 @@ def load_range_kernels() -> None:
     with announcing_compilation():
         disc_worker()
         place_stops(_sample_routes(link=Link(range_m=10.0)))
+
+
+@cache
+def load_pacing_kernels() -> None:
+    with announcing_compilation():
+        _sample_routes(link=Link(range_m=10.0, on_the_move=True)).itineraries([1.0])
 
 
 def _sample_routes(terrain: Terrain | None = None, link: Link | None = None) -> Candidate:

@@ -15,8 +15,10 @@ from uav_mission_planner.model.arrays import Floats, Indices
 from uav_mission_planner.model.errors import InputError
 from uav_mission_planner.model.flight import Station
 from uav_mission_planner.model.plan import Unserved
+from uav_mission_planner.model.radio.course import ROUNDING_S
 from uav_mission_planner.model.scenario import MAX_SENSORS, Position, Scenario
 from uav_mission_planner.model.start import Start
+from uav_mission_planner.search.link_budget import ranges_and_rates, reception_of, why_not_heard
 from uav_mission_planner.search.problem import Problem
 from uav_mission_planner.search.replan.fleet_starts import settled_fleet, without_stranded
 
@@ -32,25 +34,30 @@ def prepare(scenario: Scenario, starts: Sequence[Start] = ()) -> Problem:
     gaps_m = np.hypot(*(problem.stops_m - problem.sensors_m).T)
     is_in_range = gaps_m <= problem.ranges_m
     stays_s = _longest_stays_s(problem, region)
-    is_too_far = is_in_range & ~(_parts(problem.holds_s, stays_s) <= MOST_PARTS)
+    is_too_far = is_in_range & ~(_parts(problem.holds_s, stays_s, scenario.link.connect_s) <= MOST_PARTS)
     if problem.has_range and is_too_far.any():
         problem = _pulled_homeward(problem, region, np.flatnonzero(is_too_far))
         stays_s = _longest_stays_s(problem, region)
-    parts = _parts(problem.holds_s, stays_s)
+    connect_s = scenario.link.connect_s
+    parts = _parts(problem.holds_s, stays_s, connect_s)
     is_served = is_in_range & (parts <= MOST_PARTS)
 
     unserved = []
     for stop in np.flatnonzero(~is_served).tolist():
         if is_in_range[stop]:
             reason = _why_too_far(problem, stop, stays_s[:, stop])
+        elif problem.ranges_m[stop] < 0:
+            highest = max(problem.fleet, key=lambda model: model.altitude_m)
+            reason = why_not_heard(scenario, highest, problem.reception.sensors_m[stop])
         else:
-            reason = region.why_outside(scenario.sensors[stop], gaps_m[stop])
+            reason = region.why_outside(scenario.sensors[stop], gaps_m[stop], problem.ranges_m[stop])
         unserved.append(Unserved(problem.sensor_ids[stop], reason))
     counts = np.where(is_served, parts, 0).astype(np.int64)
     if counts.sum() > 2 * MAX_SENSORS:
         raise InputError(f"split to fit the batteries, the demands need more than {2 * MAX_SENSORS} stops")
     stops = np.repeat(np.arange(problem.stop_count), counts)
-    holds_s = problem.holds_s[stops] / counts[stops]
+    holds_s = connect_s + (problem.holds_s[stops] - connect_s) / counts[stops]
+    reception = problem.reception.of(stops)
     return replace(
         problem,
         sensor_ids=problem.sensor_ids[stops],
@@ -58,6 +65,7 @@ def prepare(scenario: Scenario, starts: Sequence[Start] = ()) -> Problem:
         ranges_m=problem.ranges_m[stops],
         stops_m=problem.stops_m[stops],
         holds_s=holds_s,
+        reception=reception._replace(mbits=reception.mbits / counts[stops]),
         can_serve=stays_s[:, stops] >= holds_s,
         unserved=tuple(unserved),
     )
@@ -73,7 +81,10 @@ def _one_stop_per_sensor(scenario: Scenario, region: Region, starts: Sequence[St
         Columns(own, stations[:uav] + stations[uav + 1 :], separation_m, region)
         for uav, own in enumerate(stations if separation_m else ())
     ]
-    rows = np.array([(s.x, s.y, s.demand_mbit) for s in scenario.sensors], dtype=float).reshape(-1, 3)
+    reception = reception_of(scenario, fleet[0])
+    sensors_m = reception.sensors_m[:, :2].copy()
+    stops_m = region.nearest_m(sensors_m.copy())
+    ranges_m, rates_mbps = ranges_and_rates(reception, fleet, np.hypot(*(stops_m - sensors_m).T))
     problem = Problem(
         scenario=scenario,
         fleet=fleet,
@@ -81,13 +92,12 @@ def _one_stop_per_sensor(scenario: Scenario, region: Region, starts: Sequence[St
         roadmap=Roadmap(region.area),
         columns=tuple(columns),
         sensor_ids=np.array([sensor.id for sensor in scenario.sensors], dtype=object),
-        sensors_m=rows[:, :2].copy(),
-        ranges_m=np.maximum(
-            np.array([*map(scenario.range_of, scenario.sensors)]) - scenario.stop_error_m, 0.0
-        ),
-        stops_m=region.nearest_m(rows[:, :2]),
-        holds_s=rows[:, 2] / scenario.link.rate_mbps,
-        can_serve=np.ones((len(stations), len(rows)), dtype=bool),
+        sensors_m=sensors_m,
+        ranges_m=ranges_m,
+        stops_m=stops_m,
+        holds_s=scenario.link.connect_s + reception.mbits / rates_mbps,
+        reception=reception,
+        can_serve=np.ones((len(stations), len(stops_m)), dtype=bool),
         left_out=left_out,
     )
     return without_stranded(problem)
@@ -107,11 +117,14 @@ def _longest_stays_s(problem: Problem, region: Region) -> Floats:
             has_way = trips_j < math.inf
             rows[model][stops[~has_way]] = -np.inf
             rows[model][stops[has_way]] = (spare_j - trips_j[has_way]) / model.collect_power_w
+            if problem.scenario.link.on_the_move:  # even a hover then has room for being early or late
+                rows[model] -= 2 * (model.airframe.timing_error_s + ROUNDING_S) + 0.1
     return np.array([rows.get(model, np.full(problem.stop_count, -np.inf)) for model in problem.fleet])
 
 
-def _parts(holds_s: Floats, stays_s: Floats) -> Floats:
+def _parts(holds_s: Floats, stays_s: Floats, connect_s: float) -> Floats:
     """Into how many equal parts each demand is cut; infinite where no UAV can stay at all."""
+    holds_s, stays_s = holds_s - connect_s, stays_s - connect_s  # each part connects anew
     longest_s = stays_s.max(axis=0)
     shared_s = np.where(stays_s >= SHARING_RATIO * longest_s, stays_s, np.inf).min(axis=0)
     cut = np.ceil(holds_s / np.maximum(shared_s, 1e-9) + 1e-9)

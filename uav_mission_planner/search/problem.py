@@ -17,6 +17,7 @@ from uav_mission_planner.model.dynamics import ENERGY_J
 from uav_mission_planner.model.flight import Cost, FlightModel
 from uav_mission_planner.model.itinerary import Track
 from uav_mission_planner.model.plan import Unserved
+from uav_mission_planner.model.radio.reception import Reception
 from uav_mission_planner.model.scenario import Scenario
 from uav_mission_planner.model.zone import Zone
 from uav_mission_planner.search.mission_length import MOST_LEG_ITEMS, items_by_leg
@@ -36,11 +37,12 @@ class Problem:
     zones: tuple[Zone, ...]  # the scenario's, cut to the area around the field
     roadmap: Roadmap
     columns: tuple[Columns, ...]  # for each UAV; none without separation
-    sensor_ids: np.ndarray  # for each stop, as are the next four
+    sensor_ids: np.ndarray  # for each stop, as are the next five
     sensors_m: Floats
     ranges_m: Floats  # how far from its sensor a stop may lie, for any UAV there to be in link range
     stops_m: Floats  # where the UAV hovers
-    holds_s: Floats
+    holds_s: Floats  # if the UAV hovers for the whole upload, as far off as `ranges_m` allows
+    reception: Reception
     can_serve: Flags  # by UAV and stop
     unserved: tuple[Unserved, ...] = ()
     left_out: Mapping[str, str] = field(default_factory=dict)  # UAVs that cannot be planned for, and why
@@ -52,6 +54,11 @@ class Problem:
     @cached_property
     def has_range(self) -> bool:
         return bool(self.ranges_m.any())
+
+    @cached_property
+    def is_paced(self) -> bool:
+        """Whether uploads take time, and may be made on the move."""
+        return self.scenario.link.on_the_move and bool(self.holds_s.any())
 
     @cached_property
     def homes_m(self) -> Floats:
@@ -76,9 +83,16 @@ class Problem:
         """Whether it has too many legs to price each one with care over terrain."""
         return self.stop_count > MOST_STOPS_OF_A_SMALL_FIELD
 
+    def hovers_z_m(self, uav: int, places_m: Floats) -> Floats:
+        """Over terrain. Where the rate depends on distance, stops are as low as the UAV's layer allows."""
+        model = self.fleet[uav]
+        if self.scenario.link.rates:
+            return np.array([model.band.layer_z_m(x, y, model.altitude_m) for x, y in places_m[:, :2].tolist()])
+        return self.reliefs[uav].hovers_z_m(places_m)
+
     def places_z_m(self, uav: int, places: Indices) -> Floats:
         """Over terrain: the heights at which legs are priced before their route is known."""
-        heights_m = self.reliefs[uav].hovers_z_m(self.roads.places_m[places])
+        heights_m = self.hovers_z_m(uav, self.roads.places_m[places])
         for at in np.flatnonzero(places >= self.stop_count).tolist():
             is_start, owner = divmod(places[at] - self.stop_count, len(self.fleet))
             heights_m[at] = self.fleet[owner].outset(0 if is_start else 1).first_z_m
@@ -131,7 +145,7 @@ class Problem:
             self.roads, np.concatenate([[self.first_place(uav, sortie)], stops, [self.stop_count + uav]])
         )
         outset = self.fleet[uav].outset(sortie, is_empty=len(stops) == 0)
-        return path and Track(*path, self.holds_s[stops], self.sensor_ids[stops].tolist(), outset)
+        return path and Track(*path, self.holds_s[stops], self.sensor_ids[stops].tolist(), outset, None, self.reception.of(stops))
 
     def tracks(self, uav: int, route: Indices) -> list[Track | None]:
         """Of the sorties that are flown."""

@@ -28,7 +28,9 @@ class RouteCost:
 
     def __init__(self, problem: Problem, uav: int, route: Indices, kept_mps: float = 0.0) -> None:
         self.model = model = problem.fleet[uav]
-        self._steps = _FINE_STEPS if model.is_plain else _COARSE_STEPS
+        self._is_paced = problem.scenario.link.on_the_move
+        self._is_plain = model.is_plain and not self._is_paced
+        self._steps = _FINE_STEPS if self._is_plain else _COARSE_STEPS
         self.kept_mps = kept_mps
         direct = problem.tracks(uav, route)
         self.is_empty = not direct
@@ -49,17 +51,25 @@ class RouteCost:
             direct = [direct[0] and problem.from_where_it_is(uav, direct[0]), *direct[1:]]
         self.tracks: list[Track] = [track for track in direct if track is not None]
         has_no_way = len(self.tracks) < len(direct)
-        if problem.columns or problem.reliefs:
-            self.tracks = [self._shaped(problem, uav, track) for track in self.tracks]
+        self.tracks = [self._shaped(problem, uav, track) for track in self.tracks]
         if flies_on and not has_no_way:
             first = self.tracks[0]
             onward = self.model.flying_on(first.path_m, first.is_stop)
-            self.tracks[0], has_no_way = first._replace(outset=onward or first.outset), onward is None
+            self.tracks[0], has_no_way = first._replace(outset=onward or first.outset).as_heard(self.model), onward is None
         self._has_a_way = not has_no_way
         self._ground_s = np.inf if has_no_way else sum(track.outset.ground_s for track in self.tracks)
         self._off_legs = [self._off_the_legs(track) for track in self.tracks]
         self.paces = self._useful_paces()
         self.times_s, self.energies_j = self.at(1 / self.paces)
+        if self._is_paced and np.isfinite(self.times_s).any():
+            self._keep_useful_paces()
+
+    def _keep_useful_paces(self) -> None:
+        """On the move, a lower speed can spare a halt, and so be both quicker and thriftier."""
+        order = np.lexsort((self.energies_j, self.times_s))
+        energies_j = self.energies_j[order]
+        useful = order[energies_j < np.minimum.accumulate(np.append(np.inf, energies_j))[:-1]]
+        self.paces, self.times_s, self.energies_j = self.paces[useful], self.times_s[useful], self.energies_j[useful]
 
     @property
     def is_flyable(self) -> bool:
@@ -95,7 +105,10 @@ class RouteCost:
     def speed_by(self, deadlines_s: Floats) -> Floats:
         """The thriftiest speeds that meet the deadlines; the fastest where none does."""
         paces, times_s = self.paces, self.times_s
-        if len(deadlines_s) == 1 and not self.model.is_plain and times_s[0] < deadlines_s[0] < times_s[-1]:
+        if self._is_paced:  # nothing is known of the paces in between
+            meets = np.searchsorted(times_s, deadlines_s * (1 + ROUNDING / 10), "right") - 1
+            return np.minimum(1 / paces[np.maximum(meets, 0)], self.model.top_speed_mps)
+        if len(deadlines_s) == 1 and not self._is_plain and times_s[0] < deadlines_s[0] < times_s[-1]:
             paces = self._zoom(paces, int(np.searchsorted(times_s, deadlines_s[0])))
             times_s = self.at(1 / paces)[0]
         # Infinite times, of a route that cannot be flown, would make the interpolation undefined.
@@ -115,17 +128,21 @@ class RouteCost:
             return float(times_s[0])
         if energy_limit_j <= energies_j[-1]:
             return float(times_s[-1]) if energy_limit_j >= energies_j[-1] * (1 - ROUNDING) else math.inf
-        for _ in range(2 if self.model.is_plain else 3):  # energy is curved, so close in before interpolating
+        if self._is_paced:
+            return float(times_s[np.argmax(energies_j <= energy_limit_j)])
+        for _ in range(2 if self._is_plain else 3):  # energy is curved, so close in before interpolating
             paces = self._zoom(paces, int(np.argmax(energies_j <= energy_limit_j)))
             times_s, energies_j = self.at(1 / paces)
         return float(np.interp(-energy_limit_j, -energies_j, times_s))
 
     def _off_the_legs(self, track: Track) -> Floats:
         """A column of the time and the energy that no speed changes."""
-        model, hold_s, vertical = self.model, track.holds_s.sum(), track.outset.vertical
+        model, hold_s, vertical = self.model, 0.0 if track.course else track.holds_s.sum(), track.outset.vertical
         return np.array([[hold_s + vertical.time_s], [hold_s * model.collect_power_w + vertical.energy_j]])
 
     def _on_the_legs(self, track: Track, speeds_mps: Floats) -> Floats:
+        if track.course is not None:
+            return track.course.totals(speeds_mps)
         if not track.outset.entry_mps:
             return self.model.fly(track.path_m, track.is_stop, speeds_mps)
         distinct_mps, columns = np.unique(speeds_mps, return_inverse=True)
@@ -139,15 +156,16 @@ class RouteCost:
         """The first of its shapes that the battery allows, or else the last."""
         if not problem.reliefs:
             around = _bypassing(problem, uav, track)
-            return around if around is track or self._fits(around) else track
-        for shaped in _over_terrain(problem, uav, track):
+            heard = around.as_heard(self.model)
+            return heard if around is track or self._fits(heard) else track.as_heard(self.model)
+        for shaped in (each.as_heard(self.model) for each in _over_terrain(problem, uav, track)):
             if self._fits(shaped) and (len(track.holds_s) > 1 or fitting_parts(self.model, shaped) == 1):
                 break
         return shaped
 
     def _fits(self, track: Track) -> bool:
         speeds_mps = np.array([self.kept_mps or self.model.frugal_speed_mps])
-        flown = self.model.fly(track.path_m, track.is_stop, speeds_mps)
+        flown = self._on_the_legs(track, speeds_mps)
         return bool((flown + self._off_the_legs(track))[1, 0] <= track.outset.usable_j)
 
     def _cut_to_fit(self, route: Indices) -> Indices:
@@ -165,10 +183,10 @@ class RouteCost:
         if self.kept_mps:
             return np.full(2, 1 / self.kept_mps)
         fastest, thriftiest = 1 / model.top_speed_mps, 1 / model.frugal_speed_mps
-        if self.is_empty or (model.is_plain and model.usable_j == math.inf):
+        if self.is_empty or (self._is_plain and model.usable_j == math.inf):
             return self._between(fastest, thriftiest)
         # Wind and short legs move the thriftiest speed, and a battery may forbid the fastest.
-        slowest = thriftiest if model.is_plain else 1 / model.slowest_speed_mps
+        slowest = thriftiest if self._is_plain else 1 / model.slowest_speed_mps
         paces = _trial_paces(fastest, slowest, thriftiest)
         energies_j = self.at(1 / paces)[1]
         first, best = int(np.argmax(energies_j < np.inf)), int(np.argmin(energies_j))
@@ -202,12 +220,13 @@ def _over_terrain(problem: Problem, uav: int, track: Track) -> Iterator[Track]:
     """Clear of other pads; through them; and with its stops at the heights that the search priced."""
     relief, ends_z_m = problem.reliefs[uav], (track.outset.first_z_m, track.outset.last_z_m)
     around = _bypassing(problem, uav, track)
+    stops_z_m = problem.hovers_z_m(uav, track.path_m[track.is_stop])
+    stops_z_m[[0, -1]] = ends_z_m
     for each in (track,) if around is track else (around, track):
         bent = relief.bent(problem.roads, each.path_m, each.is_stop)
-        path_m, is_stop = relief.lifted(*bent, *ends_z_m)
+        is_pinned = bool(problem.scenario.link.rates)
+        path_m, is_stop = relief.lifted_through(*bent, stops_z_m) if is_pinned else relief.lifted(*bent, *ends_z_m)
         yield track._replace(path_m=path_m, is_stop=is_stop)
-    stops_z_m = relief.hovers_z_m(track.path_m[track.is_stop])
-    stops_z_m[[0, -1]] = ends_z_m
     path_m, is_stop = relief.lifted_through(*bent, stops_z_m)
     yield track._replace(path_m=path_m, is_stop=is_stop)
 

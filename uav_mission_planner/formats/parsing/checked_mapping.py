@@ -64,6 +64,13 @@ class Section:
             raise InputError(f"{key} must be a whole number, not {self[key]}")
         return int(self.number(key))
 
+    def flag(self, key: str) -> bool:
+        """False if it is absent."""
+        value = self.get(key, False)
+        if (word := str(value).lower()) not in ("true", "false", "yes", "no", "on", "off"):
+            raise InputError(f"{key} must be true or false, not {_describe(value)}")
+        return word in ("true", "yes", "on")
+
     def text(self, key: str, default: str | None = None) -> str:
         value = self[key] if default is None or key in self else default
         if not isinstance(value, str):

@@ -6,7 +6,6 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-import numpy as np
 from builtin_interfaces.msg import Duration
 from geometry_msgs.msg import Transform, Twist, Vector3
 from std_msgs.msg import Header
@@ -17,9 +16,10 @@ from uav_mission_planner.fleet.orders import Sorties
 from uav_mission_planner.fleet.traffic import between
 from uav_mission_planner.model.errors import InputError, check_number
 from uav_mission_planner.model.flight import FlightModel
-from uav_mission_planner.model.leg_phases import Phase, leg_phases
+from uav_mission_planner.model.leg_phases import Phase
 from uav_mission_planner.model.plan import UavPlan, Waypoint, WaypointKind
 from uav_mission_planner.model.start import Place
+from uav_mission_planner.model.timed_track import phases_to
 from uav_mission_planner.ros.messages.plan_messages import heading_of, seconds_of, time_message
 
 INSTANT_S = 0.1  # given to a change of speed that takes no time in the flight model
@@ -77,19 +77,11 @@ def _samples(uav: UavPlan, model: FlightModel) -> Iterator[_Sample]:
 
 
 def _phases(waypoints: Sequence[Waypoint], model: FlightModel, is_moving: bool) -> list[list[Phase]]:
-    """Of the leg to each waypoint; none for the way to rest, with which a replan may begin."""
-    is_braking = is_moving and (waypoints[1].x, waypoints[1].y) == model.rest_m
-    level = waypoints[is_braking:]
-    is_stop = np.array([True, *(each.kind != "via" for each in level[1:])])
-    is_stop[-2:] = True
-    path_m = np.array([(each.x, each.y, each.z) for each in level], dtype=float)
-    onward = model.flying_on(path_m, is_stop) if is_moving and not is_braking else None
-    speeds_mps = np.array([each.speed_mps for each in level[1:]], dtype=float)
-    legs = leg_phases(model, path_m, is_stop, speeds_mps, onward.entry_mps if onward else 0.0)
-    if model.airframe.acceleration_mps2 is None:
-        ends = zip(legs, is_stop[1:], strict=True)
-        legs = [_with_ramps(leg[0], bool(stops)) if leg else [] for leg, stops in ends]
-    return [[]] * (1 + is_braking) + legs
+    legs = phases_to(waypoints, model, is_moving)
+    if model.airframe.acceleration_mps2 is not None:
+        return legs
+    stops = [each.kind != "via" or number >= len(waypoints) - 2 for number, each in enumerate(waypoints)]
+    return [_with_ramps(leg[0], is_stop) if leg else [] for leg, is_stop in zip(legs, stops, strict=True)]
 
 
 def _with_ramps(cruise: Phase, stops: bool) -> list[Phase]:

@@ -13,6 +13,7 @@ from uav_mission_planner.search.refine.disc_jobs import JOB, RUIN, SEAT
 from uav_mission_planner.search.refine.edits import start_of, stop_count
 from uav_mission_planner.search.refine.legs import point_of
 from uav_mission_planner.search.refine.mending import settle_mended
+from uav_mission_planner.search.refine.queue import draw_disc
 from uav_mission_planner.search.refine.riders import dissolve, unseat
 from uav_mission_planner.search.refine.ruin import FAR_SORTIE_CHANCE
 from uav_mission_planner.search.refine.state import State, sample_state
@@ -20,6 +21,7 @@ from uav_mission_planner.search.rng import below, uniform
 
 MOST_STRINGS, LONGEST_STRING = 2, 6
 MOST_STOPS_OF_HALTS = 30  # riders included: groups are slow to form again, and seldom all form well
+NEW_DISC_CHANCE = 0.5
 ON_THE_LINE_M = 1e-3
 
 _state_at = reader_of(sample_state())
@@ -79,9 +81,13 @@ def _ruin_anchors(state: State) -> None:
             if anchor < count and not (status.halts_cost and status.changed_nodes >= MOST_STOPS_OF_HALTS):
                 following = int64(state.links[anchor].next)
                 dissolve(state, anchor)
+                if status.is_paced and uniform(state.stream) < NEW_DISC_CHANCE:
+                    draw_disc(state, anchor)
                 anchor = following
         strings -= 1
         if strings == 0:
             break
     if discs[seed].host != seed:
+        if status.is_paced:
+            draw_disc(state, seed)
         unseat(state, seed)

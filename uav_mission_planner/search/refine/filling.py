@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from uav_mission_planner.model.arrays import Floats, Indices, Records
+from uav_mission_planner.model.radio.course import ROUNDING_S
 from uav_mission_planner.search.candidate import Candidate
 from uav_mission_planner.search.goal import Goal
 from uav_mission_planner.search.problem import Problem
@@ -52,7 +53,9 @@ def empty_state(
     discs = _discs(graph, problem, nodes)
     status["has_discs"], status["has_walls"] = len(discs) > 0, len(problem.roads.walls_m) > 0
     status["halts_cost"] = any(model.airframe.acceleration_mps2 for model in problem.fleet)
-    status["rides_legs"] = not status["halts_cost"][0]
+    status["rides_legs"] = not status["halts_cost"][0] or problem.scenario.link.on_the_move
+    status["is_paced"] = problem.is_paced and len(discs) > 0
+    status["margin_s"] = max(model.airframe.timing_error_s for model in problem.fleet) + ROUNDING_S
     status["disc_worker"] = disc_worker().address if len(discs) else 0
     loads = np.zeros(len(uavs), layout.LOAD)
     legs_per_node = min(PRICED_LEGS_PER_NODE, 2 * len(nodes))
@@ -94,9 +97,21 @@ def _discs(graph: Graph, problem: Problem, nodes: Records) -> Records:
     discs["centre"] = discs["point"] = discs["first_point"] = nodes["x"] + 1j * nodes["y"]
     discs["centre"][:count] = problem.sensors_m[graph.stop_of_node] @ (1, 1j)
     discs["radius_m"][:count] = problem.ranges_m[graph.stop_of_node]
+    if problem.is_paced:
+        _leave_time_in_range(problem, discs[:count], nodes[:count])
     discs["hold_s"] = discs["own_hold_s"] = nodes["hold_s"]
     discs["host"], discs["first_rider"] = np.arange(len(nodes)), layout.OUT
     return discs
+
+
+def _leave_time_in_range(problem: Problem, discs: Records, nodes: Records) -> None:
+    """A disc shrinks until a leg at its edge is in range for most of the upload. The hold is what none covers."""
+    model = problem.fleet[0]
+    discs["reach_m"], discs["upload_s"] = discs["radius_m"], nodes["hold_s"]
+    half_chords_m = np.minimum(0.4 * nodes["hold_s"] * model.top_speed_mps, 0.95 * discs["reach_m"])
+    present_m = np.minimum(abs(discs["point"] - discs["centre"]) + 1e-9, discs["reach_m"])
+    discs["radius_m"] = np.maximum(np.sqrt(discs["reach_m"] ** 2 - half_chords_m**2), present_m)
+    nodes["hold_s"] = np.maximum(nodes["hold_s"] - 2 * discs["reach_m"] / model.top_speed_mps, 0.0)
 
 
 def _fleet_records(problem: Problem, counts: list[int], owners: Indices) -> tuple[np.ndarray, np.ndarray]:

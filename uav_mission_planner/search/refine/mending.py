@@ -17,6 +17,7 @@ from uav_mission_planner.search.refine.anchors import (
 from uav_mission_planner.search.refine.edits import measure_rise, settle, start_of, stop_count
 from uav_mission_planner.search.refine.legs import leg_s, point_of
 from uav_mission_planner.search.refine.offers import best_offer, offer
+from uav_mission_planner.search.refine.queue import charge_queue
 from uav_mission_planner.search.refine.riders import (
     anchor_after,
     carries,
@@ -36,6 +37,7 @@ FREE_SEATING_CHANCE = 0.8  # weighing each rider's hold against all loads takes 
 NEIGHBOURS_TRIED = 12
 MOST_CHANGED_LEGS_TRIED = 12
 MOST_HOMES_TRIED = 12
+LEAST_QUEUE_SHARE, MOST_QUEUE_GAIN_S = 0.5, 10.0
 
 
 @compiled
@@ -54,10 +56,26 @@ def settle_mended(state: State, threshold: float, far: int, straightens: bool) -
         for _ in range(STRAIGHTENINGS):
             straighten(state)
         # Serving the stops that this has left behind will only add to it.
+        _charge_queues(state, False)
         if measure_rise(state) >= threshold:
             status.loose_stops, threshold = 0, -math.inf
             break
+    _charge_queues(state, threshold > -math.inf)
     return settle(state, threshold)
+
+
+@inlined
+def _charge_queues(state: State, is_whole: bool) -> None:
+    """While stops are loose, only what a queue costs at the least."""
+    status = state.status[0]
+    for index in range(status.changed_sorties if status.is_paced else 0):
+        number = int64(state.changed_sorties[index])
+        if is_whole:
+            charge_queue(state, number)
+        else:
+            sortie = state.sorties[number]
+            least_s = min(sortie.queue_s, max(LEAST_QUEUE_SHARE * sortie.queue_s, sortie.queue_s - MOST_QUEUE_GAIN_S))
+            sortie.hold_s, sortie.queue_s = sortie.hold_s + least_s - sortie.queue_s, least_s
 
 
 @inlined

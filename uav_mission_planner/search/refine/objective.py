@@ -163,4 +163,5 @@ def keep_if_best(state: State) -> None:
             state.best_next[node] = state.kept_links[node].next
         for node in range(len(state.discs)):
             best, kept = state.best_discs[node], state.kept_discs[node]
-            best.point, best.host = kept.point, kept.host
+            best.point, best.radius_m, best.host = kept.point, kept.radius_m, kept.host
+            best.has_open_leg = kept.has_open_leg

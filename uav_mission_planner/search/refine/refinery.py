@@ -90,7 +90,7 @@ class Refinery:
     def _is_one_problem(self) -> bool:
         """In the paper's model with like UAVs and no hovering, both objectives follow the longest route."""
         problem, model = self._problem, self._problem.fleet[0]
-        is_paper = model.is_plain and model.usable_j == math.inf
+        is_paper = model.is_plain and model.usable_j == math.inf and not problem.is_paced
         return (
             is_paper
             and len(set(problem.fleet)) == 1

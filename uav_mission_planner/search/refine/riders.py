@@ -138,7 +138,7 @@ def dissolve(state: State, anchor: int) -> None:
     detach(state, anchor)
     join(state, before, after)
     state.nodes[anchor].hold_s = disc.hold_s = disc.own_hold_s
-    disc.first_rider, disc.queue_s = OUT, 0.0
+    disc.first_rider = OUT
     state.discs[before].is_bent = state.discs[after].is_bent = True
     seat(state, before, anchor)
     while stop != OUT:

@@ -15,7 +15,10 @@ def with_riders(state: State, anchors: Indices, ends: Indices) -> tuple[Indices,
     shares = np.clip(((discs["centre"] - starts) * legs.conj()).real / (abs(legs) ** 2 + 1e-18), 0, 1)
     is_rider = hosts != np.arange(count)
     # A halt that is made anyway serves a rider as well as any other point, and saves a waypoint.
-    shares[~is_rider | (abs(discs["centre"] - starts) <= discs["radius_m"] + 1e-10)] = 0.0
+    is_at_halt = abs(discs["centre"] - starts) <= state.best_discs["radius_m"][:count] + 1e-10
+    if state.status["is_paced"][0]:
+        is_at_halt &= ~state.best_discs["has_open_leg"][hosts]
+    shares[~is_rider | is_at_halt] = 0.0
     linked = np.insert(anchors, np.append(0, ends[:-1]), count + 2 * np.arange(len(ends)))
     ranks = np.zeros(len(points), np.int64)
     ranks[linked] = np.arange(len(linked))

@@ -38,7 +38,10 @@ DISC = record_type(
     is_bent="?",  # a neighbour has changed
     missed_m="f8",  # while it is loose: by the route
     own_hold_s="f8",
-    queue_s="f8",
+    # On the move: see queue.py.
+    reach_m="f8",
+    upload_s="f8",
+    share="f8",  # of its host's leg
     first_point="c16",  # between these, legs are priced
 )
 # Sums from the sortie's start: of legs up to the node, flown either way, and of holds including the node's.
@@ -50,6 +53,7 @@ SORTIE = record_type(
     flight_s="f8",
     flight_j="f8",
     hold_s="f8",
+    queue_s="f8",  # the part of that which no stop has by itself
     fixed_s="f8",  # on the ground, climbing and descending
     fixed_j="f8",
     battery_j="f8",
@@ -79,6 +83,8 @@ STATUS = record_type(
     has_walls="?",
     rides_legs="?",  # stops may be served anywhere along a leg, and not only where the UAV halts
     halts_cost="?",
+    is_paced="?",  # uploads are made on the move
+    margin_s="f8",  # at both ends of each one's time in range
     seats_freely="?",  # in the open change: on any leg that passes, whichever UAV flies it
     joins_sorties="?",
     is_lenient="?",  # at first, towards excess
@@ -107,7 +113,7 @@ STATUS = record_type(
     best_total="f8",
     steps_since_best="i8",
 )
-BEST_DISC = record_type(point="c16", host="u4")
+BEST_DISC = record_type(point="c16", radius_m="f8", host="u4", has_open_leg="?")
 PRICED_LEG = record_type(key="u8", time_s="f8", energy_j="f8")
 # Per sortie: whether the open change touches it, and the best place in it for the stop being inserted.
 # With discs, that puts the node `moved` at `point`.

@@ -1,0 +1,80 @@
+"""The radio link between a UAV and a sensor."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Any
+
+from uav_mission_planner.model.errors import InputError, check_number, check_positive, located
+
+MAX_RANGE_M = 100_000.0
+MAX_RATES = 32
+MAX_CONNECT_S = 3600.0
+
+
+@dataclass(frozen=True)
+class Rate:
+    """It holds up to a slant distance."""
+
+    distance_m: float
+    rate_mbps: float
+
+    def __post_init__(self) -> None:
+        check_positive("distance_m", self.distance_m)
+        check_positive("rate_mbps", self.rate_mbps)
+        check_number("distance_m", self.distance_m, 0, MAX_RANGE_M)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Link:
+    rate_mbps: float = 50.0
+    power_w: float = 0.05
+    range_m: float = 0.0  # how far to the side of a sensor a UAV may be
+    on_the_move: bool = False  # whether sensors also upload while the UAV flies
+    connect_s: float = 0.0  # in range, before each upload's first bit
+    rates: Sequence[Rate] = ()  # in place of the range and the rate; mappings or pairs will do
+
+    def __post_init__(self) -> None:
+        check_positive("rate_mbps", self.rate_mbps)
+        check_number("power_w", self.power_w, 0)
+        check_number("range_m", self.range_m, 0, MAX_RANGE_M)
+        check_number("connect_s", self.connect_s, 0, MAX_CONNECT_S)
+        if not isinstance(self.on_the_move, bool):
+            raise InputError(f"on_the_move must be true or false, not {repr(self.on_the_move)[:60]}")
+        object.__setattr__(self, "rates", _checked(self.rates))
+
+    @property
+    def steps(self) -> list[tuple[float, float]]:
+        """Slant distances and their rates, nearest first, with or without `rates`."""
+        return [(each.distance_m, each.rate_mbps) for each in self.rates] or [(math.inf, self.rate_mbps)]
+
+    def rate_mbps_at(self, slant_m: float) -> float:
+        return next((rate_mbps for distance_m, rate_mbps in self.steps if slant_m <= distance_m), 0.0)
+
+    def side_m(self, own_range_m: float | None) -> float:
+        """How far to the side of a sensor a UAV may be, whatever its height."""
+        if own_range_m is not None:
+            return own_range_m
+        return self.rates[-1].distance_m if self.rates else self.range_m
+
+
+def _checked(given: Sequence[Any]) -> tuple[Rate, ...]:
+    if not isinstance(given, Sequence) or isinstance(given, str) or len(given) > MAX_RATES:
+        raise InputError(f"rates must be a list of up to {MAX_RATES} of {{distance_m, rate_mbps}}")
+    rates = []
+    for number, entry in enumerate(given, 1):
+        with located(f"rates, entry {number}"):
+            try:
+                is_keyed = isinstance(entry, Mapping)
+                rates.append(entry if isinstance(entry, Rate) else Rate(**entry) if is_keyed else Rate(*entry))
+            except TypeError:
+                raise InputError("it must have a distance_m and a rate_mbps") from None
+    rates.sort(key=lambda each: each.distance_m)
+    for near, far in pairwise(rates):
+        if near.distance_m == far.distance_m or near.rate_mbps < far.rate_mbps:
+            raise InputError(
+                f"rates must not rise with distance, or name one twice: {near.rate_mbps:g} Mbit/s at "
+                f"{near.distance_m:g} m, and {far.rate_mbps:g} at {far.distance_m:g} m"
+            )
+    return tuple(rates)

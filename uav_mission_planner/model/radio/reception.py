@@ -1,0 +1,46 @@
+"""What a sortie's sensors have to send, and from where a UAV can hear them."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from uav_mission_planner.model.arrays import Floats
+from uav_mission_planner.model.link import Link
+from uav_mission_planner.model.plan import Upload
+
+ROUNDING_M = 1e-6
+
+
+class Reception(NamedTuple):
+    """The arrays have a row for each stop."""
+
+    link: Link
+    error_m: float  # by which a UAV may be off its track
+    sensors_m: Floats  # with the height of the ground there
+    sides_m: Floats  # how far to the side a UAV may be, before that error
+    mbits: Floats
+
+    def of(self, stops: np.ndarray) -> "Reception":
+        return Reception(self.link, self.error_m, self.sensors_m[stops], self.sides_m[stops], self.mbits[stops])
+
+    def rates_mbps(self, places_m: Floats) -> Floats:
+        """From a place for each sensor that is not too far to its side; 0 beyond the last of the rates."""
+        distances_m, rates_mbps = np.array(self.link.steps).T
+        slants_m = np.linalg.norm(places_m - self.sensors_m, axis=1) + self.error_m - ROUNDING_M
+        return np.asarray(np.append(rates_mbps, 0.0)[np.searchsorted(distances_m, slants_m)])
+
+    def holds_s(self, places_m: Floats) -> Floats:
+        """Infinite where there is no link."""
+        rates_mbps = self.rates_mbps(places_m)
+        uploads_s = np.divide(self.mbits, rates_mbps, out=np.full(len(places_m), np.inf), where=rates_mbps > 0)
+        return np.asarray(self.link.connect_s + uploads_s)
+
+    def uploads(self, ids: Sequence[str], times_s: Floats, places_m: Floats) -> list[Upload]:
+        """`times_s` has a row for each stop, of its first and its last bit."""
+        spots = places_m[:, :2].tolist() if self.link.on_the_move else [(None, None)] * len(ids)
+        rows = zip(ids, times_s.tolist(), self.mbits.tolist(), spots, strict=True)
+        return [
+            Upload(sensor=sensor, start_s=start_s, end_s=end_s, mbit=mbit, x=x, y=y)
+            for sensor, (start_s, end_s), mbit, (x, y) in rows
+        ]
