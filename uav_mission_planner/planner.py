@@ -95,7 +95,8 @@ def solve(
     carried = carry_over(visits_in_plans(warm_start.uavs), problem, control) if warm_start else None
     lead = _lead(deadline_s, energy_limit_j)
     candidates = _search(problem, bound, carried, lead, seed, refine, threads, 1.0, control)
-    front = Front(scenario, _schedules(candidates, refine), bound.objectives, candidates if refine else ())
+    tunable = candidates if refine else ()
+    front = Front(scenario, _schedules(candidates, refine), bound.objectives, tunable, logs_warnings=True)
     control.report(1.0)
     return front
 

@@ -8,7 +8,12 @@ from multiprocessing import Pool
 
 from benchmarks.missions.run import fly
 from benchmarks.tables import print_header, print_row
-from uav_mission_planner.search.precompile import load_kernels, load_range_kernels, load_terrain_kernels
+from uav_mission_planner.search.precompile import (
+    load_kernels,
+    load_pacing_kernels,
+    load_range_kernels,
+    load_terrain_kernels,
+)
 from uav_mission_planner.search.refine.budget import usable_cores
 
 
@@ -21,6 +26,7 @@ def main() -> int:
     options = parser.parse_args()
     load_kernels(True)
     load_range_kernels()
+    load_pacing_kernels()
     load_terrain_kernels(True)
     if options.replay is not None:
         print(result := fly(options.replay, is_verbose=True))

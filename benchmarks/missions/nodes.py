@@ -6,7 +6,14 @@ from typing import Any, NamedTuple
 
 from benchmarks.missions.network import Network
 from uav_mission_planner.fleet.briefing import Airspace
-from uav_mission_planner.fleet.follower import Collected, Follower, NewRound, StampedReport, UavProgress
+from uav_mission_planner.fleet.follower import (
+    Collected,
+    Follower,
+    NewRound,
+    StampedReport,
+    UavProgress,
+    Uploading,
+)
 from uav_mission_planner.fleet.orders import Sorties
 from uav_mission_planner.fleet.service_calls import Answer
 from uav_mission_planner.fleet.vehicle import Telemetry
@@ -114,7 +121,7 @@ class FollowerNode:
                 self._tell(output)
             elif isinstance(output, NewRound):
                 self.history = []
-            else:
+            elif not isinstance(output, Uploading):
                 self.history += [output] if isinstance(output, Collected) else []
                 self._out.send(output, real_s)
         if clock_s >= self._sighted_s + 1:

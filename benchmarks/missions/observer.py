@@ -35,14 +35,14 @@ class Observer:
         self._vehicles = vehicles
         self.flights, self.sensors = (
             FlightRules(setting, vehicles),
-            SensorRules(setting.scenario, setting.ground),
+            SensorRules(setting),
         )
         self.fleet = [uav.name for uav in setting.scenario.fleet]
         self._both_run_s = self._planned_s = 0.0
         self._start_s: float | None = None
         # Waits for a go or for traffic, and a coarse gauge, may each cost time of their own.
         self.is_as_planned = setting.auto_go and setting.gauge_step == 0 and setting.scenario.ceiling_m > 100
-        self.is_as_planned &= setting.scenario.terrain is None
+        self.is_as_planned &= setting.scenario.terrain is None and setting.rate_shares is None
         self.refusal = ""  # of the last start
         self.withdrawn: set[str] = set()
         self.waiting: list[Caller] = []
@@ -97,6 +97,8 @@ class Observer:
                 raise Breach(f"{name} is in the air, and the follower knows nothing of the fleet")
             if vehicle.is_aloft and not vehicle.is_lost and (vehicle.is_orphan or vehicle.is_silent):
                 self.sensors.blind_until_s = clock_s
+            if vehicle.is_aloft and not vehicle.is_lost:
+                self.sensors.note_flight(name, vehicle.place_m, step_s)
             while vehicle.holds:
                 self.digest.update(f"{clock_s} {name} {vehicle.place_m} {vehicle.charge}".encode())
                 emptied += self.sensors.note_hold(vehicle.holds.pop(0), clock_s)

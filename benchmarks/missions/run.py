@@ -9,7 +9,7 @@ from functools import partial
 from typing import NamedTuple
 
 from benchmarks.missions.flight_rules import Breach
-from benchmarks.missions.setting import Setting, draw_setting, over_terrain
+from benchmarks.missions.setting import Setting, draw_setting, over_terrain, with_a_radio
 from benchmarks.missions.trouble import TROUBLES, Trouble, replan, replan_in_a_swap, withdraw
 from benchmarks.missions.troubled_vehicle import TroubledVehicle
 from benchmarks.missions.world import World
@@ -18,7 +18,7 @@ from uav_mission_planner.fleet.service_calls import Service
 from uav_mission_planner.mission.mission_state import MissionState
 from uav_mission_planner.mission.status import unserved
 
-TERRAIN_EVERY = 4  # seeds
+TERRAIN_EVERY, RADIO_EVERY = 4, 3  # seeds
 HOP_J = 5000.0  # less than any climb to a layer and the landing
 PADS_WITHIN_M = 15.0  # of their home
 MOST_TROUBLES = 8
@@ -48,6 +48,8 @@ def fly(
     drawn_setting = setting(draw)
     if seed % TERRAIN_EVERY == TERRAIN_EVERY - 1:
         drawn_setting = over_terrain(drawn_setting, draw)
+    if seed % RADIO_EVERY == RADIO_EVERY - 1:
+        drawn_setting = with_a_radio(drawn_setting, draw)
     world = World(drawn_setting, draw, is_verbose)
     span_s = draw.choice([40.0, 90.0, 160.0])
     drawn = [draw.choice(troubles) for _ in range(draw.randint(0, MOST_TROUBLES) if troubles else 0)]

@@ -2,16 +2,18 @@
 
 import math
 from collections.abc import Iterable, Mapping, Set
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import shapely
 
 from benchmarks.missions.flight_rules import Breach
-from benchmarks.missions.ground import Ground
-from benchmarks.missions.setting import FAR_M, LARGE_MBIT
-from uav_mission_planner import Plan, Scenario, Sensor, Zone
+from benchmarks.missions.setting import FAR_M, LARGE_MBIT, Setting
+from uav_mission_planner import Plan, Sensor, Zone
+from uav_mission_planner.model.band import band_of
 from uav_mission_planner.model.plan import Waypoint
+from uav_mission_planner.model.start import Place
 
+STOP_ERROR_M = 3.0
 CAUSES = ("zone", "geofence", "elevation model")
 REVISIT_MBIT, MOVED_M = 10.0, 1.0  # the node's defaults
 
@@ -26,10 +28,14 @@ class _Record:
 
 
 class SensorRules:
-    def __init__(self, scenario: Scenario, ground: Ground) -> None:
-        self._scenario, self._ground = scenario, ground
+    def __init__(self, setting: Setting) -> None:
+        self._scenario = scenario = setting.scenario
+        self._ground, self._rate_shares = setting.ground, setting.rate_shares
+        self._has_small_batteries = scenario.fleet[0].capacity_j < 40 * 3600
+        self._band, self._places_m = band_of(scenario), dict[str, Place]()
         self.records = {sensor.id: _Record(sensor) for sensor in scenario.sensors}
         self.blind_until_s = -math.inf  # the last time at which a hold could go unseen
+        self._confirmed: set[str] = set()  # by a payload, at any time
         self._counted: set[str] = set()  # as collected, by the planner, since the last reset
         self._counted_before: set[str] = set()  # by a planner that has died, and may not have saved them
 
@@ -51,9 +57,36 @@ class SensorRules:
             record.visits_left += 1
             record.uploaded_mbit = 0.0 if name in collected else record.uploaded_mbit
 
+    def note_flight(self, uav: str, place_m: Place, step_s: float) -> None:
+        """On the move, a sensor can have sent no more than while some UAV was in its range."""
+        last_m, self._places_m[uav] = self._places_m.get(uav, place_m), place_m
+        if self._scenario.link.on_the_move and self._rate_shares is None:
+            for record in self.records.values():
+                rate_mbps = max(self._rate_mbps(record.sensor, each) for each in (last_m, place_m))
+                record.uploaded_mbit += rate_mbps * step_s
+
+    def note_confirmed(self, name: str) -> None:
+        self._confirmed.add(name)
+
+    def _rate_mbps(self, sensor: Sensor, place_m: Place) -> float:
+        aside_m = math.dist(place_m[:2], (sensor.x, sensor.y))
+        slant_m = math.hypot(aside_m, place_m[2] - self._band.ground_m(sensor.x, sensor.y))
+        is_in_range = aside_m <= self._scenario.range_of(sensor) + MOVED_M
+        return is_in_range * max(
+            (rate for most_m, rate in self._scenario.link.steps if slant_m <= most_m + MOVED_M), default=0.0
+        )
+
     def note_hold(self, hold: Waypoint, clock_s: float) -> list[str]:
         """Returns the sensors whose buffers it has emptied."""
-        link, emptied = self._scenario.link, []
+        link, emptied = self._scenario.link, list[str]()
+        if self._rate_shares is not None:
+            return emptied
+        if link.on_the_move:
+            return [
+                name
+                for name in hold.sensors
+                if self.records[name].uploaded_mbit >= self.records[name].sensor.demand_mbit
+            ]
         for record in (self.records[name] for name in hold.sensors):
             sensor, is_large = record.sensor, record.sensor.demand_mbit >= LARGE_MBIT
             if self.blind_until_s < record.unreported_s:  # else it may make up for a hold that went unheard
@@ -61,8 +94,8 @@ class SensorRules:
                     raise Breach(f"sensor {sensor.id} is collected twice")
                 record.visits_left = max(0, record.visits_left - 1)
             record.unreported_s = clock_s - hold.hold_s
-            if math.hypot(hold.x - sensor.x, hold.y - sensor.y) <= link.range_m + MOVED_M:
-                mbit = hold.hold_s * link.rate_mbps
+            if rate_mbps := self._rate_mbps(sensor, (hold.x, hold.y, hold.z)):
+                mbit = (hold.hold_s - link.connect_s) * rate_mbps
                 record.uploaded_mbit = (
                     record.uploaded_mbit + mbit if is_large else max(record.uploaded_mbit, mbit)
                 )
@@ -102,6 +135,9 @@ class SensorRules:
             if name in unserved:
                 if not self._is_true(unserved[name], sensor, zones, workers_m):
                     raise Breach(f"sensor {name} is unserved for a false reason: {unserved[name]}")
+            elif self._rate_shares is not None:
+                if name not in collected & self._confirmed:
+                    raise Breach(f"sensor {name} is left without a payload's word")
             elif name not in collected or record.uploaded_mbit < sensor.demand_mbit - REVISIT_MBIT:
                 raise Breach(f"sensor {name} is left with {record.uploaded_mbit:.0f} Mbit uploaded")
 
@@ -110,6 +146,11 @@ class SensorRules:
     ) -> bool:
         """By a map whose margins are surely no narrower than the planner's."""
         scenario = self._scenario
+        if reason.startswith("did not answer"):
+            share = (self._rate_shares or {}).get(sensor.id, 1.0)
+            if "not even" in reason:  # a slow one may have met a battery with nothing to spare
+                return share == 0 or (share < 1 and self._has_small_batteries)
+            reason, sensor = reason.partition(": ")[2], replace(sensor, range_m=0.0)
         margin_m = 1.5 * scenario.zone_margin_m + 1
         free = (
             _area(scenario.geofence).buffer(-margin_m)
@@ -130,12 +171,18 @@ class SensorRules:
         usable = [part for part in home_parts if any(part.covers(shapely.Point(each)) for each in workers_m)]
         if reason == "no UAV is available":
             return not usable
+        if reason.startswith("out of the radio's reach"):
+            return bool(scenario.link.rates) and scenario.terrain is not None
         if reason.startswith("too far"):
             return sensor.x == FAR_M
         reaches = (
-            part.distance(shapely.Point(sensor.x, sensor.y)) <= scenario.link.range_m for part in usable
+            part.distance(shapely.Point(sensor.x, sensor.y)) <= self._sure_range_m(sensor) for part in usable
         )
         return not any(reaches) and any(cause in reason for cause in CAUSES)
+
+    def _sure_range_m(self, sensor: Sensor) -> float:
+        """With rates, height takes a part of it."""
+        return 0.0 if self._scenario.link.rates else max(0.0, self._scenario.range_of(sensor) - STOP_ERROR_M)
 
 
 def _area(zone: Zone) -> shapely.Geometry:

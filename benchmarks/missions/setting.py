@@ -1,11 +1,13 @@
 """The scenario that a seed draws."""
 
 import random
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cache
 
 from benchmarks.missions.ground import LEVEL_GROUND, Ground, draw_ground
 from uav_mission_planner import Circle, Link, Position, Scenario, Sensor, Uav, Wind, Zone, load_airframe
+from uav_mission_planner.model.link import Rate
 
 FAR_M = 15_000.0  # beyond every battery here
 LARGE_MBIT = 15_000.0  # which a small battery must split
@@ -20,6 +22,7 @@ class Setting:
     is_feed_live: bool  # the field is published again and again, with noise and filling buffers
     zeroes_buffers: bool
     ground: Ground = LEVEL_GROUND
+    rate_shares: Mapping[str, float] | None = None  # with a payload that confirms: of the link's, by sensor
 
 
 def draw_setting(draw: random.Random) -> Setting:
@@ -79,6 +82,29 @@ def over_terrain(setting: Setting, draw: random.Random) -> Setting:
         terrain=ground.terrain(),
     )
     return replace(setting, scenario=scenario, ground=ground)
+
+
+def with_a_radio(setting: Setting, draw: random.Random) -> Setting:
+    """With what a link can do, and perhaps a payload that confirms uploads; some are slow, or never come."""
+    scenario, has_payload = setting.scenario, draw.random() < 0.6
+    low_m = scenario.altitude_m + (0.0 if scenario.terrain is None else 15.0)
+    link = Link(
+        range_m=draw.choice([0.0, 15.0, 40.0, 40.0]),
+        on_the_move=draw.random() < 0.6,
+        connect_s=draw.choice([0.0, 0.0, 1.5]),
+        rates=[Rate(low_m + 15, 50), Rate(low_m + 50, 15)] if draw.random() < 0.3 else (),
+    )
+    sensors = [replace(each, range_m=draw.choice([None, None, None, 0.0, 25.0])) for each in scenario.sensors]
+    shares = {
+        each.id: draw.choice([1.0, 1.0, 1.0, 1.0, 0.6, 0.0])
+        for each in sensors
+        if each.demand_mbit < LARGE_MBIT
+    }
+    return replace(
+        setting,
+        scenario=replace(scenario, link=link, sensors=sensors),
+        rate_shares=shares if has_payload else None,
+    )
 
 
 def draw_sensor(draw: random.Random, name: str, half_side_m: float) -> Sensor:

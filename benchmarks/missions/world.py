@@ -13,8 +13,9 @@ from benchmarks.missions.nodes import FollowerNode, PlannerNode
 from benchmarks.missions.observer import Observer
 from benchmarks.missions.setting import Setting
 from benchmarks.missions.troubled_vehicle import TroubledVehicle
-from uav_mission_planner.fleet.follower import Follower
+from uav_mission_planner.fleet.follower import Collected, Follower
 from uav_mission_planner.fleet.service_calls import Service
+from uav_mission_planner.fleet.simulated_payload import SimulatedPayloads
 from uav_mission_planner.formats.state_file import SavedState
 from uav_mission_planner.mission.mission import Mission
 from uav_mission_planner.mission.settings import MissionSettings
@@ -39,6 +40,7 @@ class World:
         self.field = {sensor.id: sensor for sensor in setting.scenario.sensors}  # as the gateway has it
         self.emptied: set[str] = set()  # buffers that the gateway reports so
         self.vehicles: dict[str, TroubledVehicle] = {}
+        self._payloads = None if setting.rate_shares is None else SimulatedPayloads(setting.rate_shares)
         self.observer = Observer(setting, self.vehicles)
         self.to_planner = Network(draw, lambda message: self.planner.hear(message) if self.planner else None)
         self.to_follower = Network(
@@ -67,6 +69,7 @@ class World:
             for vehicle in self.vehicles.values():
                 vehicle.advance(STEP_S)
             emptied = self.observer.watch(self.clock_s, STEP_S, bool(self.planner), bool(self.follower))
+            emptied += self._play_payloads()
             self.emptied.update(emptied if self.setting.zeroes_buffers and self.setting.is_feed_live else ())
         if self.to_planner.loss or self.to_planner.delay_s or not self.planner:
             self.observer.cut_off_s = self.clock_s
@@ -86,6 +89,23 @@ class World:
             self.observer.commanded = set(self.follower.follower.dispatcher.pilots)
         if self._is_verbose:
             self._log_states()
+
+    def _play_payloads(self) -> list[str]:
+        """Returns the sensors that they confirm. A payload that is out of touch hears of no sensor."""
+        if self._payloads is None or self.follower is None:
+            return []
+        confirmed = []
+        for name, pilot in self.follower.follower.dispatcher.pilots.items():
+            vehicle = self.vehicles[name]
+            talks_to = None if vehicle.is_silent else pilot.talks_to
+            if sensor := self._payloads.advance(name, talks_to, vehicle.place_m, STEP_S, self.scenario):
+                confirmed.append(sensor)
+        for sensor in confirmed:
+            self.log(f"a payload confirms sensor {sensor}")
+            self.observer.sensors.note_confirmed(sensor)
+            self.follower.follower.hear_collected(sensor)
+            self.to_planner.send(Collected(sensor), self.real_s)
+        return confirmed
 
     def _step_planner(self, planner: PlannerNode) -> None:
         planner.step(self.real_s, self.search_s, self.failing)
@@ -130,7 +150,12 @@ class World:
 
     def start_follower(self) -> None:
         if self.follower is None:
-            follower = Follower(self._vehicle, self.setting.auto_go, f"follower{self._next_number()}")
+            follower = Follower(
+                self._vehicle,
+                self.setting.auto_go,
+                f"follower{self._next_number()}",
+                self._payloads is not None,
+            )
             self.follower = FollowerNode(follower, self.to_planner, self._hear)
             self.to_planner.replace_sender()
             self.to_follower.replace_receiver(self.real_s)

@@ -86,7 +86,11 @@ def _coverage(scenario: Scenario, plan: Plan) -> Iterator[str]:
                 yield f"there is no sensor '{name}'"
                 return
             gap_m = math.hypot(stop.x - sensors[name].x, stop.y - sensors[name].y)
-            if not link.on_the_move and gap_m > TOLERANCE and gap_m + error_m > scenario.range_of(sensors[name]) + TOLERANCE:
+            if (
+                not link.on_the_move
+                and gap_m > TOLERANCE
+                and gap_m + error_m > scenario.range_of(sensors[name]) + TOLERANCE
+            ):
                 yield f"sensor '{name}' is out of link range of its stop"
             leader[group_of(name)] = group_of(stop.sensors[0])
     served, unserved = {name for stop in stops for name in stop.sensors}, {each.id for each in plan.unserved}
@@ -95,7 +99,9 @@ def _coverage(scenario: Scenario, plan: Plan) -> Iterator[str]:
         if (name in served) == (name in unserved):
             yield f"sensor '{name}' must be either served or listed as unserved"
         elif name in served and not link.on_the_move:
-            owed_s[group_of(name)] += (link.connect_s + sensor.demand_mbit / link.steps[0][1]) * (1 - TOLERANCE)
+            owed_s[group_of(name)] += (link.connect_s + sensor.demand_mbit / link.steps[0][1]) * (
+                1 - TOLERANCE
+            )
     for stop in stops:
         owed_s[group_of(stop.sensors[0])] -= stop.hold_s
     yield from (

@@ -45,7 +45,13 @@ def assign_stations(scenario: Scenario, region: Region) -> list[Station]:
 def _room_for_the_best_rate_m(scenario: Scenario) -> float:
     """Above the lowest layer. A wait for a shared layer costs less than a lower rate at every sensor."""
     lowest_m = scenario.altitude_m + scenario.stop_error_m + (0.0 if scenario.terrain is None else RISE_M)
-    return next((each.distance_m - lowest_m for each in scenario.link.rates if each.distance_m >= lowest_m), 0.0 if scenario.link.rates else math.inf) / 2
+    return (
+        next(
+            (each.distance_m - lowest_m for each in scenario.link.rates if each.distance_m >= lowest_m),
+            0.0 if scenario.link.rates else math.inf,
+        )
+        / 2
+    )
 
 
 def free_pad(home: Position, taken: list[Position], separation_m: float, region: Region) -> Position:

@@ -38,7 +38,8 @@ def upload_faults(scenario: Scenario, flown: UavPlan, model: FlightModel) -> Ite
             places_m = [
                 (hold.x, hold.y, hold.z)
                 for hold in holds[upload.sensor]
-                if hold.arrival_s - slack_s <= from_s and upload.end_s <= hold.arrival_s + hold.hold_s + slack_s
+                if hold.arrival_s - slack_s <= from_s
+                and upload.end_s <= hold.arrival_s + hold.hold_s + slack_s
             ]
             times_s = np.array([upload.start_s, upload.end_s])
             rates_mbps = _rates_mbps(scenario, model, sensor, np.array(places_m[:1] or [(math.inf, 0, 0)]))

@@ -53,12 +53,19 @@ class UavBriefing:
     starts_aloft: bool = False
     swaps_first: bool = False  # its battery, before the first sortie
     least_charges: tuple[float, ...] = ()  # with which each sortie keeps the reserve
-    sensors: tuple[str, ...] = ()  # the next five have a value for each of these
+    sensors: tuple[str, ...] = ()  # the next nine have a value for each of these
     editions: tuple[int, ...] = ()  # rises when a sensor has to be collected anew
     demands_mbit: tuple[float, ...] = ()
     uploads_s: tuple[float, ...] = ()  # for what is left of the demand
     held_s: tuple[float, ...] = ()  # of that, left out of the plan as a hold under way had done it
+    mbits: tuple[float, ...] = ()  # to upload at this stop, what is held included
+    sensors_x: tuple[float, ...] = ()
+    sensors_y: tuple[float, ...] = ()
+    sides_m: tuple[float, ...] = ()  # how far to its side it is heard
     sensor_points: tuple[int, ...] = ()  # the trajectory's point at which the hold begins
+    passes_x: tuple[float, ...] = ()  # on the move, these three have each upload's point and its end
+    passes_y: tuple[float, ...] = ()
+    ends_s: tuple[float, ...] = ()
     waypoint_points: tuple[int, ...] = ()  # the trajectory's point for each waypoint
     speeds_mps: tuple[float, ...] = ()  # commanded on the leg to each waypoint
     grounds_m: tuple[float, ...] = ()  # below each waypoint, with terrain
@@ -81,6 +88,7 @@ class Briefing:
     # Sensors that have changed and are in no route, and their editions, so that no late hold counts for them.
     unplanned: tuple[str, ...] = ()
     unplanned_editions: tuple[int, ...] = ()
+    retries: tuple[str, ...] = ()  # sensors that did not answer, and are tried from straight above
     round: str  # changes when all that was collected is forgotten
     serial: int = 0  # rises with each briefing of a planner's run
     follower_run: str = ""  # of the follower that the planner knew of

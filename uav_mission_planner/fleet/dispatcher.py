@@ -1,7 +1,7 @@
 """The fleet as its operator commands it: plans and zones in, collected sensors out."""
 
 from collections import Counter
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Set
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -13,6 +13,7 @@ from uav_mission_planner.fleet.pilot import Finished, Pilot
 from uav_mission_planner.fleet.pilot_state import Mode
 from uav_mission_planner.fleet.pilot_status import is_down
 from uav_mission_planner.fleet.traffic import Traffic
+from uav_mission_planner.fleet.unanswered import Unanswered
 from uav_mission_planner.fleet.vehicle import Vehicle
 from uav_mission_planner.model.errors import InputError
 from uav_mission_planner.model.member import Member
@@ -25,9 +26,20 @@ class Progress(NamedTuple):
 
 
 class Dispatcher:
-    """`vehicle_for` is given a UAV's name and its place in the fleet, once for each."""
+    """`vehicle_for` is given a UAV's name and its place in the fleet, once for each.
 
-    def __init__(self, vehicle_for: Callable[[str, int], Vehicle], auto_go: bool, run: str = "") -> None:
+    With `awaits_answers`, a sensor is collected only by `confirm`.
+    """
+
+    def __init__(
+        self,
+        vehicle_for: Callable[[str, int], Vehicle],
+        auto_go: bool,
+        run: str = "",
+        awaits_answers: bool = False,
+    ) -> None:
+        self.awaits_answers, self.unanswered = awaits_answers, Unanswered()
+        self._announced: dict[str, Visit] = {}  # what a payload that names a sensor was last told of it
         self._vehicle_for, self._auto_go, self.run = vehicle_for, auto_go, run
         self.pilots: dict[str, Pilot] = {}
         self._vehicles: dict[str, Vehicle] = {}
@@ -68,7 +80,7 @@ class Dispatcher:
             if uav.name not in self._vehicles:
                 self._vehicles[uav.name] = self._vehicle_for(uav.name, number)
         if self.briefing is not None and briefing.round != self.briefing.round:
-            self.collected, self._parts_left = {}, Counter()
+            self.collected, self._parts_left, self.unanswered = {}, Counter(), Unanswered()
             self._stop_if_complete(has_more=False)
         self.briefing, self._visits = briefing, visits_of(briefing)
         self._unplanned_editions = dict(zip(briefing.unplanned, briefing.unplanned_editions, strict=True))
@@ -81,13 +93,33 @@ class Dispatcher:
             if uav.name not in self.pilots:
                 self.pilots[uav.name] = Pilot(self._vehicles[uav.name], self.traffic, uav, airways, member)
             pilot = self.pilots[uav.name]
-            pilot.assign(uav, orders_of(uav, sorties[uav.name], self._visits, self.collected), airways)
+            orders = orders_of(uav, sorties[uav.name], self._visits, self.collected, self.awaits_answers)
+            pilot.assign(uav, orders, airways)
         self._take_charges(briefing)
         self._parts_left = Counter({sensor: visit.parts for sensor, visit in self._visits.items()})
         known = [self.collected.pop(sensor) for sensor in self._visits if sensor in self.collected]
         done = [each for each in known if each.edition == self._visits[each.sensor].edition]
         self._note_collected(done)
+        self._leave_out(
+            {sensor for sensor, visit in self._visits.items() if self.unanswered.has(sensor, visit)}
+        )
         return [each.sensor for each in done]
+
+    def confirm(self, sensor: str) -> bool:
+        """The payload's word. Returns whether that is news."""
+        visit = self._announced.get(sensor) or self._visits.get(sensor)
+        if visit is None or not self._is_news(sensor, visit):
+            return False
+        self.collected.pop(sensor, None)
+        self.collected[sensor] = Collection(sensor, visit.edition, visit.demand_mbit)
+        # A stop that is being served is struck off as a whole.
+        routes = [pilot.steering.route for pilot in self.pilots.values()]
+        is_served = any(
+            each and each.next_stop and sensor in each.next_stop.waypoint.sensors for each in routes
+        )
+        if self._parts_left.pop(sensor, 0) > 0 and not (is_served and visit.parts == 1):
+            self._leave_out({sensor})
+        return True
 
     def amend(self, briefing: Briefing) -> None:
         """The present plan's briefing, sent again."""
@@ -105,6 +137,7 @@ class Dispatcher:
         outdated = self.outdated
         for pilot in self.pilots.values():
             pilot.act(self.mode, self._auto_go, outdated)
+            self._announced.update(filter(None, [pilot.talks_to]))
         if self.briefing is not None:
             self._dismiss_those_dropped(self.briefing)
             for leaver in self.briefing.leavers:
@@ -201,30 +234,47 @@ class Dispatcher:
 
     def _count(self, finished: Finished) -> list[str]:
         """A stop counts also if it is from an earlier plan. A split demand is collected with its last."""
-        assert self.briefing is not None
         done = []
         for sensor in finished.flown.waypoint.sensors:
             visit = finished.flown.visits[sensor]
+            if not self._is_news(sensor, visit):
+                continue
             self._parts_left[sensor] -= finished.ordered is not None
-            is_last_part = finished.ordered is not None and self._parts_left[sensor] == 0
-            is_wanted = visit.round == self.briefing.round and visit.is_like(self._visits.get(sensor, visit))
-            is_wanted = is_wanted and visit.edition >= self._unplanned_editions.get(sensor, 0)
-            known = self.collected.get(sensor)
-            if (
-                is_wanted
-                and (is_last_part or visit.parts == 1)
-                and not (known and known.edition >= visit.edition)
-            ):
+            if visit.parts > 1 and (finished.ordered is None or self._parts_left[sensor]):
+                continue
+            if self.awaits_answers:
+                self.unanswered.note(sensor, visit, self.traffic.clock_s)
+                self._parts_left[sensor] = int(sensor in self._visits)  # the mission is not over without it
+            else:
                 self.collected.pop(sensor, None)
                 done.append(Collection(sensor, visit.edition, visit.demand_mbit))
         self._note_collected(done)
+        if self.awaits_answers and finished.ordered is None:
+            visits = ((sensor, self._visits.get(sensor)) for sensor in finished.flown.waypoint.sensors)
+            self._leave_out(
+                {
+                    each
+                    for each, visit in visits
+                    if visit and (each in self.collected or self.unanswered.has(each, visit))
+                }
+            )
         return [each.sensor for each in done]
+
+    def _is_news(self, sensor: str, visit: Visit) -> bool:
+        """Whether a visit is still wanted, and not known to be done."""
+        assert self.briefing is not None
+        is_wanted = visit.round == self.briefing.round and visit.is_like(self._visits.get(sensor, visit))
+        is_wanted = is_wanted and visit.edition >= self._unplanned_editions.get(sensor, 0)
+        known = self.collected.get(sensor)
+        return is_wanted and not (known and known.edition >= visit.edition)
 
     def _note_collected(self, done: list[Collection]) -> None:
         self.collected.update((each.sensor, each) for each in done)
-        if still_ordered := {each.sensor for each in done if self._parts_left.pop(each.sensor, 0) > 0}:
-            for order in (order for pilot in self.pilots.values() for order in pilot.orders):
-                order.leave_out(still_ordered)
+        self._leave_out({each.sensor for each in done if self._parts_left.pop(each.sensor, 0) > 0})
+
+    def _leave_out(self, sensors: Set[str]) -> None:
+        for order in (order for pilot in self.pilots.values() for order in pilot.orders if sensors):
+            order.leave_out(sensors)
 
     def _dismiss_those_dropped(self, briefing: Briefing) -> None:
         """A UAV that has left the fleet is flown home first, or kept clear of for as long as it may fly."""

@@ -10,12 +10,21 @@ class Collection:
     demand_mbit: float
 
 
+@dataclass(frozen=True)
+class Miss:
+    """A sensor has had its turn, and the payload has not confirmed it."""
+
+    sensor: str
+    edition: int
+    is_retry: bool
+
+
 @dataclass(frozen=True, kw_only=True)
 class UavReport:
     name: str
     estimated_charge: float | None = None  # by the flight model, for a vehicle that reports none
     held_sensors: tuple[str, ...] = ()  # of a hold under way that serves their whole demands
-    held_s: float = 0.0
+    held_s: float = 0.0  # at the link's `rate_mbps`
     has_given_up: bool = False  # on stops that its plan has
 
 
@@ -29,4 +38,5 @@ class FleetReport:
     is_simulated: bool = False
     uavs: tuple[UavReport, ...] = ()
     landed_leavers: tuple[str, ...] = ()  # see `Briefing`
-    collections: tuple[Collection, ...] = ()  # the newest
+    collections: tuple[Collection, ...] = ()  # the newest, as in the next
+    misses: tuple[Miss, ...] = ()

@@ -1,5 +1,6 @@
 """A whole follower, short of its topics: messages and the time go in, messages come out."""
 
+import math
 from collections import OrderedDict, defaultdict
 from collections.abc import Callable
 from itertools import islice
@@ -37,19 +38,31 @@ class UavProgress(NamedTuple):
     state: str
 
 
+class Uploading(NamedTuple):
+    name: str
+    sensor: str  # to talk to now; empty for none
+
+
 class StampedReport(NamedTuple):
     stamp_ns: int  # of the plan that is being flown
     report: FleetReport
 
 
-Output = Collected | NewRound | UavProgress | StampedReport | Answer
+Output = Collected | NewRound | UavProgress | Uploading | StampedReport | Answer
 
 
 class Follower:
     """`run` must differ each time that one is started."""
 
-    def __init__(self, vehicle_for: Callable[[str, int], Vehicle], auto_go: bool, run: str) -> None:
-        self.dispatcher = Dispatcher(vehicle_for, auto_go, run)
+    def __init__(
+        self,
+        vehicle_for: Callable[[str, int], Vehicle],
+        auto_go: bool,
+        run: str,
+        awaits_answers: bool = False,
+    ) -> None:
+        self.dispatcher = Dispatcher(vehicle_for, auto_go, run, awaits_answers)
+        self._uploading: dict[str, str] = {}
         self.stamp_ns: int | None = None  # of the plan that it flies
         self._newest: tuple[int, Briefing] | None = None
         self._routes: dict[str, OrderedDict[int, RouteReader]] = defaultdict(OrderedDict)
@@ -77,6 +90,11 @@ class Follower:
             self._routes[name].popitem(last=False)
         self._adopt_if_whole()
 
+    def hear_collected(self, sensor: str) -> None:
+        """From a payload."""
+        if self.dispatcher.awaits_answers and self.dispatcher.confirm(sensor):
+            self._reported_s = -math.inf
+
     def call(self, caller: object, service: Service, now_s: float, only: str | None = None) -> list[Answer]:
         """Returns a refusal, and the answers to commands that this one replaces. Others come with a step."""
         replaced = self._answer([call for call in self._calls if call.service is not service and not only])
@@ -103,6 +121,10 @@ class Follower:
         """`now_s` is real time, which callers wait in."""
         stops, collected = self.dispatcher.step()
         self._outbox += map(Collected, collected)
+        for name, pilot in self.dispatcher.pilots.items():
+            if self._uploading.get(name) != (sensor := pilot.talks_to[0] if pilot.talks_to else ""):
+                self._uploading[name] = sensor
+                self._outbox.append(Uploading(name, sensor))
         if self.stamp_ns is not None:
             for name, stop in stops:
                 self._tell_progress(name, self.stamp_ns, stop.arrival_s + stop.hold_s)
@@ -135,7 +157,7 @@ class Follower:
         missed = self.dispatcher.adopt(briefing, sorties)
         self.stamp_ns = stamp_ns
         self._outbox += [NewRound()] if known is not None and known.round != briefing.round else []
-        self._outbox += map(Collected, missed)
+        self._outbox += map(Collected, () if self.dispatcher.awaits_answers else missed)
 
     def _answer(self, calls: list[Call]) -> list[Answer]:
         self._calls = [call for call in self._calls if call not in calls]
@@ -169,4 +191,5 @@ class Follower:
             uavs=tuple(map(uav_report, dispatcher.pilots.values())),
             landed_leavers=tuple(sorted(dispatcher.landed_leavers)),
             collections=tuple(islice(reversed(dispatcher.collected.values()), COLLECTIONS_REPORTED)),
+            misses=dispatcher.unanswered.to_report(dispatcher.collected, dispatcher.traffic.clock_s),
         )

@@ -34,7 +34,7 @@ class Lookout:
             claim = self._silent_claim(route)
         else:
             self._last_heard = (self._traffic.clock_s, now)
-            is_on_track = route is not None and route.follow(self.levelled(now))
+            is_on_track = route is not None and route.follow(self.levelled(now), now.velocity_mps)
             if is_on_track and name in claims and not claims[name].is_silent:
                 return
             claim = self.coasting(now) if now.is_aloft or is_on_track else None

@@ -11,7 +11,8 @@ from uav_mission_planner.fleet.briefing import Briefing, UavBriefing
 from uav_mission_planner.fleet.vehicle import LEAST_HEIGHT_M
 from uav_mission_planner.fleet.ways import Ways
 from uav_mission_planner.model.band import LEVEL
-from uav_mission_planner.model.plan import Waypoint
+from uav_mission_planner.model.plan import Upload, Waypoint
+from uav_mission_planner.model.radio.stops import with_stops
 from uav_mission_planner.model.start import PAD_RADIUS_M, Place
 
 Sorties = Sequence[tuple[float, Sequence[Waypoint]]]  # each one's start time and waypoints
@@ -25,6 +26,10 @@ class Visit(NamedTuple):
     demand_mbit: float
     upload_s: float
     parts: int  # the stops over which the demand is split
+    mbit: float = 0.0  # at each of them
+    place_m: Point = (0.0, 0.0)
+    side_m: float = 0.0
+    is_retry: bool = False
 
     def is_like(self, other: "Visit | None") -> bool:
         return other is not None and (self.round, self.edition) == (other.round, other.edition)
@@ -61,6 +66,7 @@ class Order:
     needs_swap: bool = False
     least_charge: float = 0.0
     collected: Container[str] = ()  # of all its plan's sensors, as the dispatcher keeps them
+    awaits_answers: bool = False  # only the payload's word makes a sensor collected
     fitted_to: Airways | None = None
 
     @property
@@ -80,10 +86,6 @@ class Order:
                     del self.waypoints[: number + 1]
                 return waypoint
         return None
-
-    def wants(self, sensor: str, visit: Visit) -> bool:
-        """Whether its plan, if not this very order, still asks for a visit."""
-        return visit.is_like(self.visits.get(sensor)) and sensor not in self.collected
 
     def leave_out(self, sensors: Set[str]) -> None:
         for number, waypoint in enumerate(self.waypoints):
@@ -124,20 +126,46 @@ def _place(waypoint: Waypoint) -> Place:
 
 def visits_of(briefing: Briefing) -> dict[str, Visit]:
     parts = Counter(sensor for uav in briefing.uavs for sensor in uav.sensors)
+    retries = set(briefing.retries)
     return {
-        sensor: Visit(briefing.round, edition, demand_mbit, upload_s, parts[sensor])
+        sensor: Visit(
+            briefing.round,
+            edition,
+            demand_mbit,
+            upload_s,
+            parts[sensor],
+            mbit,
+            (x, y),
+            side_m,
+            sensor in retries,
+        )
         for uav in briefing.uavs
-        for sensor, edition, demand_mbit, upload_s in zip(
-            uav.sensors, uav.editions, uav.demands_mbit, uav.uploads_s, strict=True
+        for sensor, edition, demand_mbit, upload_s, mbit, x, y, side_m in zip(
+            *(uav.sensors, uav.editions, uav.demands_mbit, uav.uploads_s),
+            *(uav.mbits, uav.sensors_x, uav.sensors_y, uav.sides_m),
+            strict=True,
         )
     }
 
 
 def orders_of(
-    uav: UavBriefing, sorties: Sorties, visits: Mapping[str, Visit], collected: Container[str]
+    uav: UavBriefing,
+    sorties: Sorties,
+    visits: Mapping[str, Visit],
+    collected: Container[str],
+    awaits_answers: bool,
 ) -> list[Order]:
     orders: list[Order] = []
     held_s = dict(zip(uav.sensors, uav.held_s, strict=True))
+    if uav.ends_s:
+        rows = zip(
+            uav.sensors, uav.ends_s, uav.uploads_s, uav.held_s, uav.passes_x, uav.passes_y, strict=True
+        )
+        uploads = (
+            Upload(sensor=sensor, start_s=end_s - upload_s + done_s, end_s=end_s, mbit=0.0, x=x, y=y)
+            for sensor, end_s, upload_s, done_s, x, y in rows
+        )
+        sorties = [(start_s, list(with_stops(waypoints, uploads))) for start_s, waypoints in sorties]
 
     def whole(waypoint: Waypoint) -> Waypoint:
         """A hold that is cut short starts again, so what the plan took as done is put back."""
@@ -154,6 +182,7 @@ def orders_of(
                 waypoints=[whole(waypoint) for waypoint in waypoints if waypoint.kind in ("via", "collect")],
                 visits=visits,
                 collected=collected,
+                awaits_answers=awaits_answers,
                 speed_mps=uav.speed_mps,
                 start_s=start_s,
                 end_s=waypoints[-1].arrival_s,

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from uav_mission_planner.fleet.airways import Airways
-from uav_mission_planner.fleet.briefing import UavBriefing
+from uav_mission_planner.fleet.briefing import UavBriefing, reserve_of
 from uav_mission_planner.fleet.charge_estimate import ChargeEstimate, Gauge
-from uav_mission_planner.fleet.orders import Order, Stop
+from uav_mission_planner.fleet.orders import Order, Stop, Visit
 from uav_mission_planner.fleet.pilot_state import (
     ON_THE_GROUND,
     PILOT_TRANSITIONS,
@@ -74,6 +74,11 @@ class Pilot:
     def is_aloft(self) -> bool:
         """When last heard."""
         return self.state not in ON_THE_GROUND if self.telemetry is None else self.telemetry.is_aloft
+
+    @property
+    def talks_to(self) -> tuple[str, Visit] | None:
+        route = self.steering.route
+        return route.uplink.talks_to if route and self.telemetry else None
 
     @property
     def is_on_its_sortie(self) -> bool:
@@ -149,10 +154,7 @@ class Pilot:
             self.estimate.see(
                 now.clock_s, now.place_m[2], now.ground_m, now.velocity_mps, self.steering.model
             )
-        finished = [
-            Finished(stop, self.orders[0].strike_off(stop) if self.orders else None)
-            for stop in self.steering.take_finished_stops()
-        ]
+        finished = self._struck_off(self.steering.take_finished_stops(now))
         is_ours = self.steering.command is not Command.NONE
         if now.is_aloft or finished:  # it may have flown a whole sortie unheard
             self._on(PilotEvent.TAKES_OFF if is_ours else PilotEvent.IS_FOUND_ALOFT)
@@ -162,16 +164,25 @@ class Pilot:
             self.steering.release()
             self._on(PilotEvent.FAILS, self.vehicle.fault)
         self.steering.lookout.see(now, self.steering.route)
-        return finished
+        return finished + self._struck_off(self.steering.talk(now))
+
+    def _struck_off(self, stops: list[Stop]) -> list[Finished]:
+        return [Finished(stop, self.orders[0].strike_off(stop) if self.orders else None) for stop in stops]
 
     def act(self, mode: Mode, auto_go: bool, outdated: str) -> None:
         self.notice = ""
         if (now := self.telemetry) is None or self.fault:
             return
+        self._tell_spare()
         if now.is_aloft:
             self._in_the_air(now, mode)
         else:
             self._on_the_ground(now, mode, auto_go, outdated)
+
+    def _tell_spare(self) -> None:
+        model = self.steering.model
+        spare = (self.charge or 0.0) - reserve_of(model) - CHARGE_TOLERANCE
+        self.steering.spare_j = spare * model.capacity_j
 
     def _on(self, event: PilotEvent, reason: str = "") -> None:
         if (state := PILOT_TRANSITIONS.after(self.state, event)) is not self.state:

@@ -106,7 +106,5 @@ def _for_the_battery(steering: Steering, way_home: WayHome, facts: Circumstances
 def _rest_of_hold(steering: Steering, now: Telemetry) -> float:
     """As a share of the battery. A broken hold counts for nothing, so one that will not fit ends at once."""
     route, model = steering.route, steering.model
-    if route is None or route.next_stop is None or (held_s := route.held_s(now)) is None:
-        return 0.0
-    left_s = max(0.0, route.next_stop.waypoint.hold_s - held_s - UNSEEN_HOLD_S)
+    left_s = max(0.0, route.rest_of_hold_s(now) - UNSEEN_HOLD_S) if route else 0.0
     return left_s * model.collect_power_w / model.capacity_j

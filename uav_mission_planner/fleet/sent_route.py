@@ -1,12 +1,14 @@
 """The waypoints that a vehicle was last sent, how far it has got, and where it can be next."""
 
 import math
-from collections.abc import Sequence
 from dataclasses import replace
+from itertools import accumulate, pairwise
 
 from uav_mission_planner.fleet.airways import Airways, Point
 from uav_mission_planner.fleet.orders import Order, Stop
+from uav_mission_planner.fleet.sending import Sending
 from uav_mission_planner.fleet.traffic import Claim, between, nearest_on
+from uav_mission_planner.fleet.uplink import Uplink
 from uav_mission_planner.fleet.vehicle import Telemetry
 from uav_mission_planner.model.band import LEVEL
 from uav_mission_planner.model.flight import FlightModel
@@ -15,7 +17,7 @@ from uav_mission_planner.model.start import PAD_RADIUS_M, Place
 
 REACTION_S = 1.5  # from seeing a conflict to braking
 AT_REST_MPS = 0.7
-OFF_TRACK_M = 5.0
+OFF_TRACK_M, WRONG_WAY_M = 5.0, 2.5
 SAME_SPEED = 0.02  # a relative change that is not worth replacing a mission for
 # A silent vehicle is taken to be between where it would be at best, a little later, and at worst.
 SILENT_LEAD_S = 20.0
@@ -29,20 +31,26 @@ def with_braking(path: Claim, model: FlightModel) -> Claim:
     return path.with_level_braking(REACTION_S * (model.airframe.climb_speed_mps or math.inf))
 
 
+def _is_against(start_m: Place, end_m: Place, velocity_mps: Place) -> bool:
+    along = (end_m[0] - start_m[0]) * velocity_mps[0] + (end_m[1] - start_m[1]) * velocity_mps[1]
+    return along < -AT_REST_MPS * math.dist(start_m[:2], end_m[:2])
+
+
 class SentRoute:
     def __init__(
-        self,
-        start_m: Place,
-        waypoints: Sequence[Waypoint],
-        order: Order,
-        airways: Airways,
-        model: FlightModel,
+        self, start_m: Place, sending: Sending, order: Order, airways: Airways, model: FlightModel
     ) -> None:
-        self.waypoints, self.airways, self.model = waypoints, airways, model
+        self.waypoints = waypoints = sending.waypoints
+        self.airways, self.model, self._is_paced = airways, model, sending.is_paced
         self.speed_mps = order.speed_mps or waypoints[-1].speed_mps
-        self._visits = order.visits
+        confirmed = order.collected if order.awaits_answers else None
+        self.uplink = Uplink(sending.calls, sending.is_paced, airways.scenario.link, model.band, confirmed)
+        self._awaits_answers = order.awaits_answers
         self._points_m = [start_m, *((each.x, each.y, each.z) for each in waypoints)]
-        self._stop_legs = [leg for leg, waypoint in enumerate(waypoints) if waypoint.sensors]
+        legs_m = [math.dist(start[:2], end[:2]) for start, end in pairwise(self._points_m[1:])]
+        self._lefts_m = [*accumulate(reversed(legs_m), initial=0.0)][::-1]  # from each waypoint on
+        hovers = {call.hover for call in sending.calls}
+        self._stop_legs = [leg for leg, waypoint in enumerate(waypoints) if waypoint.sensors or leg in hovers]
         self.is_followed = True  # when last seen
         self._holding_since_s: float | None = None  # at its next stop
         self._leg = 0  # leg n leads to waypoint n
@@ -50,12 +58,19 @@ class SentRoute:
 
     @property
     def next_stop(self) -> Stop | None:
-        return Stop(self.waypoints[self._stop_legs[0]], self._visits) if self._stop_legs else None
+        return self.uplink.next_stop
 
     @property
     def is_at_stop(self) -> bool:
-        stop_m = self._points_m[self._stop_legs[0] + 1] if self._stop_legs else None
-        return stop_m is not None and math.dist(self._place_m, stop_m) < PAD_RADIUS_M
+        """On the move, that is while it talks to the stop's sensor."""
+        return self.uplink.talks_to is not None if self._is_paced else self._hover is not None
+
+    @property
+    def _hover(self) -> int | None:
+        """The waypoint with a hold that it is at."""
+        leg = next((each for each in self._stop_legs[:2] if self.waypoints[each].kind == "collect"), None)
+        is_there = leg is not None and math.dist(self._place_m, self._points_m[leg + 1]) < PAD_RADIUS_M
+        return leg if is_there else None
 
     @property
     def is_landing(self) -> bool:
@@ -77,8 +92,15 @@ class SentRoute:
         flown, wanted = self.next_stop, order.next_stop
         is_same = flown.is_like(wanted) if flown and wanted else flown is wanted
         if flown and self.is_at_stop and takes_work:
-            visits = [(sensor, flown.visits[sensor]) for sensor in flown.waypoint.sensors]
-            if is_same or all(visit.parts == 1 and order.wants(sensor, visit) for sensor, visit in visits):
+            due = [
+                (each, flown.visits[each]) for each in flown.waypoint.sensors if each not in order.collected
+            ]
+            if not self._awaits_answers and len(due) < len(flown.waypoint.sensors):
+                due = []
+            if is_same or (
+                all(visit.parts == 1 and visit.is_like(order.visits.get(sensor)) for sensor, visit in due)
+                and due
+            ):
                 return True
         is_as_fast = math.isclose(self.speed_mps, order.speed_mps or self.speed_mps, rel_tol=SAME_SPEED)
         return is_same and is_as_fast and not order.hover_s and self.airways is airways
@@ -95,14 +117,31 @@ class SentRoute:
             self.airways = airways
         return True
 
-    def finish(self, waypoint: Waypoint) -> Stop | None:
-        """The vehicle has flown a hold. None if that is not one of the stops to come."""
+    def finish(self, waypoint: Waypoint) -> None:
+        """The vehicle is through with a waypoint. Its speed may have been changed for the vehicle's sake."""
         for count, leg in enumerate(self._stop_legs, 1):
-            if self.waypoints[leg] == waypoint:
+            if replace(self.waypoints[leg], speed_mps=waypoint.speed_mps) == waypoint:
                 del self._stop_legs[:count]
                 self._leg, self._holding_since_s = max(self._leg, leg + 1), None
-                return Stop(waypoint, self._visits)
-        return None
+                self.uplink.finish_at(leg)
+                return
+
+    def talk(self, now: Telemetry) -> Waypoint | None:
+        """Returns the waypoint whose hold is of no more use, as all its sensors have had their turn."""
+        hover = self._hover
+        leg = min(self._leg, len(self.waypoints) - 1)
+        left_m = math.dist(self._place_m[:2], self._points_m[leg + 1][:2]) + self._lefts_m[leg]
+        self.uplink.see(now.clock_s, now.place_m, hover, left_m)
+        if hover is None or not self._awaits_answers or self.uplink.is_waiting_at(hover):
+            return None
+        return self.waypoints[hover]
+
+    def rest_of_hold_s(self, now: Telemetry) -> float:
+        """Of one that is under way."""
+        stop, held_s = self.next_stop, self.held_s(now)
+        if stop is None or held_s is None:
+            return 0.0
+        return self.uplink.left_s if self._is_paced else stop.waypoint.hold_s - held_s
 
     def held_s(self, now: Telemetry) -> float | None:
         """Of a hold under way, counted from the first call that finds it; None if there is none."""
@@ -113,18 +152,25 @@ class SentRoute:
 
     def hold_under_way(self, now: Telemetry) -> tuple[tuple[str, ...], float]:
         """Its sensors and its time so far, unless it serves only a part of a demand."""
-        stop, held_s = self.next_stop, self.held_s(now)
+        stop, held_s, link = self.next_stop, self.held_s(now), self.airways.scenario.link
+        if self._is_paced or self._awaits_answers or link.rates or link.connect_s:
+            sensors, mbit = self.uplink.under_way()
+            return sensors, mbit / link.rate_mbps
         if not stop or held_s is None or any(stop.visits[each].parts > 1 for each in stop.waypoint.sensors):
             return (), 0.0
         return stop.waypoint.sensors, held_s
 
-    def follow(self, place_m: Place) -> bool:
+    def follow(self, place_m: Place, velocity_mps: Place) -> bool:
         """Returns whether the vehicle is on its track. The next stop bounds the search, as legs may cross."""
-        last = self._stop_legs[0] if self._stop_legs else len(self.waypoints) - 1
+        bound = int(self._is_paced)  # one that is flown through may be reported a moment late
+        last = self._stop_legs[bound] if len(self._stop_legs) > bound else len(self.waypoints) - 1
         least_m, points_m = math.inf, self._points_m
         for leg in range(self._leg, last + 1):
             nearest_m = nearest_on(points_m[leg], points_m[leg + 1], place_m)
-            if (gap_m := math.dist(nearest_m, place_m)) < least_m - 1e-6:
+            gap_m = math.dist(nearest_m, place_m)
+            if self._is_paced and _is_against(points_m[leg], points_m[leg + 1], velocity_mps):
+                gap_m += WRONG_WAY_M  # no stop need part a way out from the way back
+            if gap_m < least_m - 1e-6:
                 least_m, self._leg, self._place_m = gap_m, leg, nearest_m
             if least_m < 1e-6:
                 break

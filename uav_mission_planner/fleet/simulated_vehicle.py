@@ -127,6 +127,8 @@ class SimulatedVehicle:
             elif waypoint.kind == "collect":
                 hold_j = waypoint.hold_s * model.collect_power_w
                 self._moves.append(_Move(end_m, waypoint.hold_s, hold_j, stop=waypoint))
+            elif waypoint.sensors:
+                self._moves.append(_Move(end_m, 0.0, 0.0, stop=waypoint))
             start_m = end_m
 
     def _add_climb(self, start_m: Place, height_m: float) -> Place:
@@ -147,6 +149,13 @@ class SimulatedVehicle:
             braking_s, power_w = moving.halt.time_s - CHANGEOVER_S, moving.hover_power_w
             self._moves.append(_Move(rest_m, braking_s, braking_s * power_w, 1.0, 0.0))
             self._moves.append(_Move(rest_m, CHANGEOVER_S, CHANGEOVER_S * power_w))
+
+    def end_hold(self, waypoint: Waypoint) -> None:
+        for number, move in enumerate(self._moves):
+            if move.stop is waypoint:
+                self._moves[number] = move._replace(time_s=0.0, energy_j=0.0)
+                self._moved_s *= number > 0
+                return
 
     def _forget_moves(self) -> None:
         self._moves.clear()

@@ -9,6 +9,7 @@ from uav_mission_planner.fleet.briefing import UavBriefing
 from uav_mission_planner.fleet.free_places import place_to_land, place_to_pass, place_to_wait
 from uav_mission_planner.fleet.lookout import IDLE, LONGEST_HOVER_S, URGENT, USUAL, Lookout
 from uav_mission_planner.fleet.orders import Order, Stop, waypoints_from
+from uav_mission_planner.fleet.sending import Sending, sending_for
 from uav_mission_planner.fleet.sent_route import AT_REST_MPS, SentRoute
 from uav_mission_planner.fleet.traffic import Claim, Traffic
 from uav_mission_planner.fleet.vehicle import Telemetry, Vehicle
@@ -48,6 +49,7 @@ class Steering:
         self.ways = Ways(airways, self.model)
         self.command = Command.NONE
         self.route: SentRoute | None = None  # with any command but NONE and HOLD
+        self.spare_j = 0.0  # above the reserve, as its pilot last saw it
         self._look_again_s = -math.inf
         self._proposal: tuple[object, SentRoute | None] = (None, None)  # what it was made for, and it
 
@@ -94,9 +96,21 @@ class Steering:
             return "a zone"
         return self.lookout.barring(path) or self.lookout.in_the_way_of(now, IDLE)
 
-    def take_finished_stops(self) -> list[Stop]:
-        finished = self._vehicle.take_finished_stops()
-        return [stop for each in finished if self.route and (stop := self.route.finish(each))]
+    def take_finished_stops(self, now: Telemetry) -> list[Stop]:
+        if self.route is not None:
+            self.route.uplink.note_time(now.clock_s)
+        for waypoint in self._vehicle.take_finished_stops():
+            if self.route is not None:
+                self.route.finish(waypoint)
+        return self.route.uplink.take_finished() if self.route else []
+
+    def talk(self, now: Telemetry) -> list[Stop]:
+        """Once the vehicle has been placed on its route. Returns the stops that this finishes."""
+        if self.route is None:
+            return []
+        if (hover := self.route.talk(now)) is not None:
+            self._vehicle.end_hold(hover)
+        return self.route.uplink.take_finished()
 
     def hold(self, now: Telemetry) -> None:
         """Where it is, or nearby if it is in a zone or in another's way."""
@@ -144,10 +158,10 @@ class Steering:
         key = (purpose, tuple(round(each) for each in place_m))
         if key != self._proposal[0] or not self.lookout.blocker:
             is_landing_out = command is Command.LANDING_OUT
-            waypoints = (
-                self._landing_waypoints(place_m) if is_landing_out else self._waypoints(place_m, order)
+            sending = (
+                Sending(self._landing_waypoints(place_m)) if is_landing_out else self._sending(place_m, order)
             )
-            route = SentRoute(place_m, waypoints, order, self.airways, self.model) if waypoints else None
+            route = sending and SentRoute(place_m, sending, order, self.airways, self.model)
             self._proposal = (key, route)
         if (route := self._proposal[1]) is None:
             return False
@@ -206,7 +220,7 @@ class Steering:
         if spot_m is not None:
             *way, spot = self._short_move(place_m, spot_m)
             way.append(replace(spot, kind="collect", hold_s=LONGEST_HOVER_S))
-            self._send(Command.SIDESTEP, SentRoute(place_m, way, Order(), self.airways, self.model))
+            self._send(Command.SIDESTEP, SentRoute(place_m, Sending(way), Order(), self.airways, self.model))
 
     def _has_left_the_band(self, place_m: Place) -> bool:
         """By braking on a slope. Over its pad, it has been halted in a climb or a descent."""
@@ -216,14 +230,17 @@ class Steering:
     def _short_move(self, place_m: Place, spot_m: Point) -> list[Waypoint]:
         return self.ways.along(self.ways.straight(place_m, spot_m), self.model.frugal_speed_mps)
 
-    def _waypoints(self, place_m: Place, order: Order) -> list[Waypoint] | None:
+    def _sending(self, place_m: Place, order: Order) -> Sending | None:
         """With as many of the order's stops as the vehicle can store."""
         most_stops = max(len(order.stops), 1)
         while waypoints := waypoints_from(place_m, order, most_stops, self.ways):
-            if most_stops == 1 or self._vehicle.can_store(waypoints):
-                break
+            sending = sending_for(
+                place_m, waypoints, order, self.ways, self.spare_j if order.awaits_answers else None
+            )
+            if most_stops == 1 or self._vehicle.can_store(sending.waypoints):
+                return sending
             most_stops = most_stops * 9 // 10
-        return waypoints
+        return None
 
     def _landing_waypoints(self, place_m: Place) -> list[Waypoint]:
         way = [self.ways.via(place_m, self.model.frugal_speed_mps)]

@@ -51,8 +51,11 @@ class Vehicle(Protocol):
 
     def hold(self) -> None: ...
 
+    def end_hold(self, waypoint: Waypoint) -> None:
+        """Fly on from the waypoint that it is at. It is told again until it does."""
+
     def take_finished_stops(self) -> list[Waypoint]:
-        """Those whose whole hold has been flown since the last call."""
+        """The waypoints with a hold or with sensors that it has been through with since the last call."""
 
     def swap_battery(self) -> None:
         """The time for a swap has passed. Only a simulated vehicle does anything about it."""

@@ -22,6 +22,7 @@ class History:
     id: str
     edition: int = 0
     visits: int = 0
+    misses: int = 0  # turns in which it did not answer
 
 
 @dataclass(frozen=True)

@@ -17,6 +17,7 @@ from uav_mission_planner.mission.mission_time import MissionTime
 from uav_mission_planner.mission.outputs import Amendment, NewPlan, Output, Remark, SaveRequest
 from uav_mission_planner.mission.publication import Publication
 from uav_mission_planner.mission.replan_triggers import ReplanTriggers
+from uav_mission_planner.mission.retries import to_try, with_unanswered
 from uav_mission_planner.mission.searches import Outcome, Search, Searches
 from uav_mission_planner.mission.sensor_field import SensorField
 from uav_mission_planner.mission.settings import MissionSettings
@@ -129,13 +130,15 @@ class Mission:
         published, uav = self.published, self.fleet.uavs.get(name)
         if uav and published and (stamp_ns, self.field.round) == (published.stamp_ns, published.search.round):
             stop = uav.progress.hear(plan_time_s)
-            if stop and (part := published.part_served_by(stop)):
+            if stop and (part := published.part_served_by(uav.progress.route, stop)):
                 self.field.add_upload(part[0], published.search.editions.get(part[0], 0), part[1])
 
     def hear_report(self, stamp_ns: int, report: FleetReport) -> None:
         now_s, is_new_follower = self._now_s, report.follower_run != self._follower.run
         for collection in report.collections if report.round == self.field.round else ():
             self.field.confirm(collection)
+        for miss in report.misses if report.round == self.field.round else ():
+            self.field.note_miss(miss)
         if not self._follower.hear(report, now_s):
             return
         is_underway = self._limits.elapsed_s or self.field.collected or self.fleet.is_aloft
@@ -279,8 +282,9 @@ class Mission:
         field.take_new_demands(self.fleet.next_sensors(field.collected))
         self._triggers.note_start(self.rules, self._now_s)
         self._take_snapshot()
+        sensors, misses = to_try(field.due, field.misses), dict(field.misses)
         search = Search(
-            self._searches.count + 1, self.rules, field.due, field.round, +field.editions, options
+            self._searches.count + 1, self.rules, sensors, field.round, +field.editions, options, misses
         )
         self._outbox += [*self._searches.submit(search, is_routine, self._now_s), search]
         self._on(MissionEvent.SEARCH_STARTS)
@@ -311,9 +315,8 @@ class Mission:
             choice = self._limits.choose(outcome.result.front, self.settings)
         except (InputError, UnsafePlanError) as error:
             return self._fail(str(error), isinstance(error, UnsafePlanError))
-        self.published = published = Publication(
-            self.time.new_stamp_ns(), choice.plan, outcome, choice.shortfall
-        )
+        plan = with_unanswered(choice.plan, outcome.search.misses, self.field.collected)
+        self.published = published = Publication(self.time.new_stamp_ns(), plan, outcome, choice.shortfall)
         self.error, self._published_s = "", self._now_s
         self.fleet.follow(choice.plan, outcome.result)
         self.field.trust(
@@ -328,7 +331,7 @@ class Mission:
                 self._briefing.renew(published.briefing(self.airspace, self.field.uploaded_mbit), standing),
             )
         )
-        return True, plan_summary(choice.plan)
+        return True, plan_summary(plan)
 
     def _fail(self, cause: str, is_internal: bool) -> tuple[bool, str]:
         self.error = cause

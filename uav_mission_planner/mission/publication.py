@@ -5,14 +5,20 @@ from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import chain
+from typing import Any
 
 import shapely
 
 from uav_mission_planner.airspace.region import Region
 from uav_mission_planner.fleet.briefing import Airspace, Briefing, UavBriefing, reserve_of, swaps_first
 from uav_mission_planner.mission.searches import Outcome, Search
-from uav_mission_planner.model.plan import Plan, Waypoint
+from uav_mission_planner.model.band import band_of
+from uav_mission_planner.model.plan import Plan, UavPlan, Waypoint
+from uav_mission_planner.model.radio.stops import stops_by_sortie
+from uav_mission_planner.model.scenario import Sensor
 from uav_mission_planner.model.start import PAD_RADIUS_M
+from uav_mission_planner.search.height_warning import height_warning
 from uav_mission_planner.search.replan.situation import Replanned
 
 
@@ -51,6 +57,10 @@ class Publication:
         return moved
 
     @cached_property
+    def height_warning(self) -> str:
+        return height_warning(self.result.situation.scenario, self.plan)
+
+    @cached_property
     def _left_mbit(self) -> dict[str, float]:
         return {sensor.id: sensor.demand_mbit for sensor in self.result.situation.scenario.sensors}
 
@@ -58,22 +68,22 @@ class Publication:
     def _stops_at(self) -> Counter[str]:
         return Counter(sensor for route in self.plan.uavs for sensor in route.sensors)
 
-    def part_served_by(self, stop: Waypoint) -> tuple[str, float] | None:
+    def part_served_by(self, route: UavPlan, stop: Waypoint) -> tuple[str, float] | None:
         """If a stop serves a part of one sensor's demand: that sensor, and how much."""
         split = [sensor for sensor in stop.sensors if self._stops_at[sensor] > 1]
         if len(split) != 1:
             return None
-        others_mbit = sum(self._left_mbit[sensor] for sensor in stop.sensors if sensor not in split)
-        return split[0], stop.hold_s * self.search.scenario.link.rate_mbps - others_mbit
+        until_s = stop.arrival_s + stop.hold_s + 1e-6
+        return split[0], sum(
+            each.mbit
+            for each in route.uploads
+            if each.sensor == split[0] and stop.arrival_s - 1e-6 <= each.start_s and each.end_s <= until_s
+        )
 
     def briefing(self, airspace: Airspace, uploaded_mbit: Mapping[str, float]) -> Briefing:
         """The points of the trajectories are left to whoever lays those out."""
-        search, rate_mbps = self.search, self.search.scenario.link.rate_mbps
-        demands_mbit = {sensor.id: float(sensor.demand_mbit) for sensor in search.scenario.sensors}
-        uploads_s = {
-            name: max(mbit - uploaded_mbit.get(name, 0.0), self._left_mbit.get(name, 0.0)) / rate_mbps
-            for name, mbit in demands_mbit.items()
-        }
+        search = self.search
+        known = {sensor.id: sensor for sensor in search.scenario.sensors}
         uavs = []
         for route, model, start in zip(
             self.plan.uavs, self.result.fleet, self.result.situation.starts, strict=True
@@ -92,11 +102,8 @@ class Publication:
                     least_charges=tuple(reserve + each.energy_j / model.capacity_j for each in route.sorties),
                     sensors=sensors,
                     editions=tuple(search.editions.get(sensor, 0) for sensor in sensors),
-                    demands_mbit=tuple(demands_mbit[sensor] for sensor in sensors),
-                    uploads_s=tuple(uploads_s[sensor] for sensor in sensors),
-                    held_s=tuple(
-                        uploads_s[sensor] - self._left_mbit[sensor] / rate_mbps for sensor in sensors
-                    ),
+                    demands_mbit=tuple(float(known[sensor].demand_mbit) for sensor in sensors),
+                    **self._upload_figures(route, known, uploaded_mbit),
                     speeds_mps=tuple(float(waypoint.speed_mps) for waypoint in route.waypoints),
                     grounds_m=tuple(each.ground_m for each in route.waypoints if each.ground_m is not None),
                 )
@@ -110,5 +117,41 @@ class Publication:
             uavs=tuple(uavs),
             unplanned=unplanned,
             unplanned_editions=tuple(search.editions[sensor] for sensor in unplanned),
+            retries=tuple(sensor for sensor in search.misses if sensor in planned),
             round=search.round,
         )
+
+    def _upload_figures(
+        self, route: UavPlan, known: Mapping[str, Sensor], uploaded_mbit: Mapping[str, float]
+    ) -> dict[str, Any]:
+        """Fields of its briefing. What the plan leaves out as held is put back."""
+        scenario, rows = self.search.scenario, []
+        link, band = scenario.link, band_of(scenario)
+        for stop in chain(*stops_by_sortie(route)):
+            for sensor in map(known.__getitem__, stop.sensors):
+                left_mbit = self._left_mbit[sensor.id]
+                mbit = max(sensor.demand_mbit - uploaded_mbit.get(sensor.id, 0.0), left_mbit)
+                slant_m = math.dist(
+                    (stop.x, stop.y, stop.z), (sensor.x, sensor.y, band.ground_m(sensor.x, sensor.y))
+                )
+                rate_mbps = link.rate_mbps_at(
+                    0.0 if link.on_the_move else slant_m + scenario.stop_error_m - 1e-5
+                )
+                parts = self._stops_at[sensor.id] if link.on_the_move else 1
+                times_s = (link.connect_s + mbit / parts / rate_mbps, (mbit - left_mbit) / parts / rate_mbps)
+                part_mbit = mbit / self._stops_at[sensor.id]
+                passing = (stop.x, stop.y, stop.arrival_s + stop.hold_s) if link.on_the_move else ()
+                rows.append((*times_s, part_mbit, sensor.x, sensor.y, scenario.range_of(sensor), *passing))
+        names = (
+            "uploads_s",
+            "held_s",
+            "mbits",
+            "sensors_x",
+            "sensors_y",
+            "sides_m",
+            "passes_x",
+            "passes_y",
+            "ends_s",
+        )
+        columns = (tuple(map(float, column)) for column in zip(*rows, strict=True))
+        return dict(zip(names, columns, strict=False))

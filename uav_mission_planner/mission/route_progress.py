@@ -2,10 +2,12 @@
 
 from collections.abc import Set
 from dataclasses import replace
+from itertools import chain
 
 from uav_mission_planner.mission.energy_to_finish import energy_to_finish_j
 from uav_mission_planner.model.flight import FlightModel
 from uav_mission_planner.model.plan import UavPlan, Waypoint
+from uav_mission_planner.model.radio.stops import stops_by_sortie
 from uav_mission_planner.model.start import Place
 
 
@@ -13,6 +15,7 @@ class RouteProgress:
     def __init__(self, route: UavPlan, model: FlightModel, is_left_out: bool) -> None:
         self.route, self.model, self.is_left_out = route, model, is_left_out
         self.sorties = route.waypoints_by_sortie()
+        self._stops = stops_by_sortie(route)
         self.landings = 0  # that have ended one of its sorties
         self._parts_done: set[float] = set()  # the stops reported by the ends of their holds
 
@@ -25,7 +28,7 @@ class RouteProgress:
         if (time_s := round(plan_time_s, 3)) in self._parts_done:
             return None
         self._parts_done.add(time_s)
-        return next((stop for stop in self.route.waypoints if stop.sensors and _end_s(stop) == time_s), None)
+        return next((stop for stop in chain(*self._stops) if stop.sensors and _end_s(stop) == time_s), None)
 
     def route_left(self) -> UavPlan:
         left = tuple(waypoint for sortie in self.sorties[self.landings :] for waypoint in sortie)
@@ -33,18 +36,25 @@ class RouteProgress:
 
     def next_stop(self, collected: Set[str]) -> Waypoint | None:
         """Of its present sortie."""
-        sortie = self.sorties[self.landings] if self.has_sortie else ()
+        sortie = self._stops[self.landings] if self.has_sortie else ()
         return next((stop for stop in sortie if stop.sensors and not self._is_done(stop, collected)), None)
 
     def has_missed_stops(self, collected: Set[str]) -> bool:
-        flown = (stop for sortie in self.sorties[: self.landings] for stop in sortie if stop.sensors)
+        flown = (stop for sortie in self._stops[: self.landings] for stop in sortie if stop.sensors)
         return not all(self._is_done(stop, collected) for stop in flown)
 
     def charge_to_finish(self, place_m: Place, collected: Set[str]) -> float:
         """Its present sortie, from a place in the air."""
-        needed_j = energy_to_finish_j(
-            self.model, self.sorties[self.landings], place_m, lambda stop: self._is_done(stop, collected)
-        )
+        sortie, stops = self.sorties[self.landings], self._stops[self.landings]
+        if stops == sortie:
+            needed_j = energy_to_finish_j(
+                self.model, sortie, place_m, lambda stop: self._is_done(stop, collected)
+            )
+        else:
+            done = {name for stop in stops if self._is_done(stop, collected) for name in stop.sensors}
+            needed_j = energy_to_finish_j(
+                self.model, sortie, place_m, lambda each: done.issuperset(each.sensors), 2
+            )
         return needed_j / self.model.capacity_j
 
     def _is_done(self, stop: Waypoint, collected: Set[str]) -> bool:

@@ -1,7 +1,7 @@
 """The searches that a mission has asked for, and the callers who wait for them."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -23,6 +23,7 @@ class Search:
     round: str
     editions: Mapping[str, int]
     options: Mapping[str, Any]
+    misses: Mapping[str, int] = field(default_factory=dict)  # how often sensors did not answer
 
     @cached_property
     def scenario(self) -> Scenario:

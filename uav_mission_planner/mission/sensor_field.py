@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence, Set
 from dataclasses import replace
 
-from uav_mission_planner.fleet.fleet_report import Collection
+from uav_mission_planner.fleet.fleet_report import Collection, Miss
 from uav_mission_planner.formats.state_file import History, SavedState, Upload
 from uav_mission_planner.mission.settings import MissionSettings
 from uav_mission_planner.model.errors import InputError
@@ -31,6 +31,9 @@ class SensorField:
         self.uploaded_mbit: Mapping[str, float] = {upload.id: upload.mbit for upload in saved.uploads}
         self.editions = Counter({each.id: each.edition for each in saved.histories})
         self._visits = Counter({each.id: each.visits for each in saved.histories})
+        self.misses = {
+            each.id: each.misses for each in saved.histories if each.misses
+        }  # turns without an answer
         self._last_edition = saved.last_edition
         self._due_again: dict[str, Sensor] = {}  # collected ones, as they report now
         self._reported_mbit: dict[str, float] = {}  # by sensors still to be collected, where it is news
@@ -98,6 +101,14 @@ class SensorField:
             self._update(self._due_again.get(sensor.id, sensor))
             self.changes += 1
 
+    def note_miss(self, miss: Miss) -> None:
+        """Each is reported many times."""
+        name, count = miss.sensor, 1 + miss.is_retry
+        is_due = name in self.sensors and name not in self.collected and miss.edition == self.editions[name]
+        if is_due and count > self.misses.get(name, 0):
+            self.misses[name] = count
+            self._renew(())
+
     def add_upload(self, sensor_id: str, edition: int, mbit: float) -> None:
         if (
             sensor_id in self.sensors
@@ -117,7 +128,7 @@ class SensorField:
         forgotten = self.collected
         self._reopen(forgotten)
         self._doubted_until_s.update({} if may_echo else dict.fromkeys(forgotten, -math.inf))
-        self._visits, self.uploaded_mbit = Counter(), {}
+        self._visits, self.uploaded_mbit, self.misses = Counter(), {}, {}
 
     def has_new_demands(self, frozen: Set[str]) -> bool:
         return any(
@@ -198,9 +209,9 @@ class SensorField:
                 ),
             ),
             histories=tuple(
-                History(name, self.editions[name], self._visits[name])
+                History(name, self.editions[name], self._visits[name], self.misses.get(name, 0))
                 for name in self.sensors
-                if self.editions[name] or self._visits[name]
+                if self.editions[name] or self._visits[name] or name in self.misses
             ),
             last_edition=self._last_edition,
         )
@@ -224,7 +235,7 @@ class SensorField:
         self._forget_uploads(gone)
         for name in gone:
             self._doubted_until_s[name] = math.inf  # the fleet may still fly there
-            for record in (self.editions, self._visits, self._due_again, self._reported_mbit):
+            for record in (self.editions, self._visits, self._due_again, self._reported_mbit, self.misses):
                 record.pop(name, None)
         if gone or len(known) != len(names) or not self.is_known:
             self._renew(names - known.keys() if self.is_known else ())
@@ -259,6 +270,7 @@ class SensorField:
         if name not in self.collected:
             self.collected |= {name}
             self._visits[name] += 1
+            self.misses.pop(name, None)
             self._forget_uploads({name})
             self.changes += 1
             if name in self._reported_mbit:
@@ -276,6 +288,7 @@ class SensorField:
         self._last_edition += 1
         for name in names:
             self.editions[name] = self._last_edition
+            self.misses.pop(name, None)
             if name in self._doubted_until_s:
                 self._doubted_until_s[name] = math.inf
         self.revision += 1

@@ -39,6 +39,8 @@ def warning(mission: Mission, reasons: Mapping[str, str]) -> str:
         )
     if published and published.shortfall:
         warnings.append(published.shortfall)
+    if published and published.height_warning:
+        warnings.append(published.height_warning)
     if reasons:
         shown = [f"sensor '{name}': {reason}" for name, reason in list(reasons.items())[:MOST_REASONS]]
         warnings.append(f"{len(reasons)} unserved: {'; '.join(shown)}")

@@ -115,7 +115,9 @@ class TerrainBand(Band):
         return preferred_m(*self.limits_m(x, y), self.offset_m(layer_m))[0]
 
     def layers_z_m(self, places_m: Floats, layer_m: float) -> Floats:
-        floors_m, roofs_m = (self.terrain.between_nodes(each, places_m) for each in (self._floors_m, self._roofs_m))
+        floors_m, roofs_m = (
+            self.terrain.between_nodes(each, places_m) for each in (self._floors_m, self._roofs_m)
+        )
         slacks_m = np.minimum(SLACK_M, (roofs_m - floors_m) / 2)
         return np.asarray(np.minimum(floors_m + slacks_m + self.offset_m(layer_m), roofs_m - slacks_m))
 

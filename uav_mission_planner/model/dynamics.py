@@ -98,7 +98,9 @@ def fly_leg(
     ramps_m = (abs(peak_mps**2 - entry_mps**2) + peak_mps**2 - exit_mps**2) / (2 * acceleration)
     time_s = (length_m - ramps_m) / peak_mps
     peak_w = _power_w(craft, east, north, peak_mps)
-    energy_j = time_s * peak_w + craft.inertia_kg * max(peak_mps**2 - entry_mps**2, 0.0) / 2  # none by braking
+    energy_j = (
+        time_s * peak_w + craft.inertia_kg * max(peak_mps**2 - entry_mps**2, 0.0) / 2
+    )  # none by braking
     for slow_mps in (entry_mps, exit_mps):
         ramp_s = abs(peak_mps - slow_mps) / acceleration
         middle_w = _power_w(craft, east, north, (slow_mps + peak_mps) / 2)

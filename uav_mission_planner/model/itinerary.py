@@ -41,11 +41,17 @@ class Track(NamedTuple):
     def as_heard(self, model: FlightModel) -> "Track":
         """Of its final shape: with the holds that its heights make, or its course if it is flown through."""
         reception = self.reception
-        if reception is None or not len(self.holds_s) or not (reception.link.rates or reception.link.on_the_move):
+        if (
+            reception is None
+            or not len(self.holds_s)
+            or not (reception.link.rates or reception.link.on_the_move)
+        ):
             return self
         heard = self._replace(holds_s=reception.holds_s(self.points_m[self.is_stop][1:-1]))
         if reception.link.on_the_move and np.isfinite(heard.holds_s).all():
-            return heard._replace(course=Course(model, self.points_m, self.is_stop, reception, self.outset.entry_mps))
+            return heard._replace(
+                course=Course(model, self.points_m, self.is_stop, reception, self.outset.entry_mps)
+            )
         return heard._replace(course=None)
 
 
@@ -84,7 +90,9 @@ def timetables(
     return tables
 
 
-def _paced_timetable(model: FlightModel, track: Track, flown: Flown, start_s: float, hover_s: float) -> Timetable:
+def _paced_timetable(
+    model: FlightModel, track: Track, flown: Flown, start_s: float, hover_s: float
+) -> Timetable:
     """Its speeds are the most that any leg is flown at."""
     outset = track.outset
     passings_s = start_s + outset.climb.time_s + hover_s + flown.passings_s
@@ -146,7 +154,9 @@ def _waypoints(model: FlightModel, track: Track, table: Timetable, speed_mps: fl
         arrivals_s = [float(table.moments_s[1]), *(table.moments_s[2] + flown.arrivals_s[1:]).tolist()]
         speeds_mps = flown.speeds_mps.tolist()
     stops = np.flatnonzero(is_stop)[1:-1].tolist()
-    for point, sensor in zip(stops if flown is None else flown.waypoints.tolist(), track.sensor_ids, strict=True):
+    for point, sensor in zip(
+        stops if flown is None else flown.waypoints.tolist(), track.sensor_ids, strict=True
+    ):
         sensors[point].append(sensor)
     served = set(stops)
     outset = track.outset
@@ -160,14 +170,14 @@ def _waypoints(model: FlightModel, track: Track, table: Timetable, speed_mps: fl
     # The last point, over the pad, is a via: it keeps a follower from descending along the last leg.
     for _, run in groupby(range(len(points)), lambda point: points[point] if point in served else point):
         members = list(run)
-        first = members[0]
+        first, listed = members[0], [sensor for point in members for sensor in sensors[point]]
         yield Waypoint(
             kind="collect" if first in served else "via" if first or outset.is_aloft else "takeoff",
             **at(*points[first]),
             speed_mps=speeds_mps[first],
             arrival_s=arrivals_s[first],
             hold_s=sum(holds_s[point] for point in members),
-            sensors=tuple(dict.fromkeys(sensor for point in members for sensor in sensors[point])),
+            sensors=tuple(dict.fromkeys(listed) if flown is None else listed),
         )
     yield Waypoint(
         kind="land",

@@ -67,7 +67,9 @@ def _checked(given: Sequence[Any]) -> tuple[Rate, ...]:
         with located(f"rates, entry {number}"):
             try:
                 is_keyed = isinstance(entry, Mapping)
-                rates.append(entry if isinstance(entry, Rate) else Rate(**entry) if is_keyed else Rate(*entry))
+                rates.append(
+                    entry if isinstance(entry, Rate) else Rate(**entry) if is_keyed else Rate(*entry)
+                )
             except TypeError:
                 raise InputError("it must have a distance_m and a rate_mbps") from None
     rates.sort(key=lambda each: each.distance_m)

@@ -33,19 +33,31 @@ class TimedTrack:
         rows = [np.empty((0, 4))]
         for number, waypoints in enumerate(uav.waypoints_by_sortie()):
             last = waypoints[0]
-            for point, phases in zip(waypoints, phases_to(waypoints, model, number == 0 and model.halt.time_s > 0), strict=True):
+            for point, phases in zip(
+                waypoints, phases_to(waypoints, model, number == 0 and model.halt.time_s > 0), strict=True
+            ):
                 start_m, end_m = np.array([last.x, last.y, last.z]), np.array([point.x, point.y, point.z])
                 time_s, share = last.arrival_s + last.hold_s, 0.0
                 for phase in phases:
-                    done = np.linspace(0, 1, min(math.ceil(phase.time_s / step_s), MOST_STEPS), endpoint=False)
+                    done = np.linspace(
+                        0, 1, min(math.ceil(phase.time_s / step_s), MOST_STEPS), endpoint=False
+                    )
                     gained = done * (2 * phase.from_mps + done * (phase.to_mps - phase.from_mps))
                     shares = share + (phase.reached - share) * gained / (phase.from_mps + phase.to_mps)
-                    rows.append(np.column_stack([time_s + done * phase.time_s, start_m + np.outer(shares, end_m - start_m)]))
+                    rows.append(
+                        np.column_stack(
+                            [time_s + done * phase.time_s, start_m + np.outer(shares, end_m - start_m)]
+                        )
+                    )
                     time_s, share = time_s + phase.time_s, phase.reached
                 rows.append(np.array([(point.arrival_s, *end_m), (point.arrival_s + point.hold_s, *end_m)]))
                 last = point
         self._times_s, *self._axes_m = np.vstack(rows).T.copy()
         np.maximum.accumulate(self._times_s, out=self._times_s)
+
+    def stretch_m(self, from_s: float, until_s: float) -> Floats:
+        """Rows of x, y and z."""
+        return self.places_m(np.concatenate([[from_s], self.moments_between(from_s, until_s), [until_s]]))
 
     def moments_between(self, from_s: float, until_s: float) -> Floats:
         return np.asarray(self._times_s[slice(*np.searchsorted(self._times_s, [from_s, until_s]))])
@@ -53,4 +65,6 @@ class TimedTrack:
     def places_m(self, times_s: Floats) -> Floats:
         first, last = np.searchsorted(self._times_s, [times_s.min(), times_s.max()])
         near = slice(max(first - 1, 0), last + 2)
-        return np.column_stack([np.interp(times_s, self._times_s[near], axis_m[near]) for axis_m in self._axes_m])
+        return np.column_stack(
+            [np.interp(times_s, self._times_s[near], axis_m[near]) for axis_m in self._axes_m]
+        )

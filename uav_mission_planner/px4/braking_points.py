@@ -27,7 +27,7 @@ def with_braking_points(start_m: Place, waypoints: Sequence[Waypoint]) -> list[W
             ahead_m = max(SHORTEST_LEG_M, slow_mps**2 / (2 * BRAKING_MPS2) + slow_mps * DELAY_S)
             if length_m > ahead_m + SHORTEST_LEG_M:
                 x, y, z = between(corner_m, start_m, ahead_m / length_m)
-                sent.append(replace(corner, x=x, y=y, z=z))
+                sent.append(replace(corner, x=x, y=y, z=z, sensors=()))
             corner = replace(corner, speed_mps=slow_mps)
         sent.append(corner)
         start_m = corner_m

@@ -60,6 +60,7 @@ class Commander:
         self.reports: Reports | None = None
         self.speed_limit_mps: float | None = None
         self.task: Task | None = None
+        self._skip: tuple[Task, int, float] | None = None  # with when it was asked for
         self._version_requests = 0
         self._fence: Sequence[FenceArea] = ()  # a fence that others uploaded stays unless the plan has one
         self._is_closed = threading.Event()
@@ -71,6 +72,10 @@ class Commander:
         if self.task is not None:
             self.task.is_superseded.set()
         self.task = task
+        self._wake.set()
+
+    def skip_to(self, task: Task, item: int) -> None:
+        self._skip = (task, item, time.monotonic())
         self._wake.set()
 
     def close(self) -> None:
@@ -95,10 +100,21 @@ class Commander:
                     task.fault = f"{stop}{self.reports.warnings()}" if str(stop) else ""
                 except Exception as error:  # a thread that died would leave its pilot waiting for ever
                     task.fault = f"could not be commanded: internal error {error!r}"
+            elif (skip := self._skip) is not None:
+                self._skip = None
+                self._try_to_skip(*skip)
             else:
                 self._refresh(self.reports)
                 is_known = self.speed_limit_mps is not None and not self.is_asking_version
                 self._wake.wait(READ_LIMIT_EVERY_S if is_known else LOOK_S)
+
+    def _try_to_skip(self, task: Task, item: int, asked_s: float) -> None:
+        """Once, and never late: by then the vehicle may be beyond that item. Its hold ends by itself."""
+        if task is self.task and time.monotonic() < asked_s + RETRY_S:
+            with suppress(MavsdkError):
+                self._missions.set_current_mission_item(item)
+            task.is_superseded.wait(LOOK_S)  # for its report
+            self._skip = None
 
     @property
     def is_asking_version(self) -> bool:

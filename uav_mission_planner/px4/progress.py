@@ -31,6 +31,9 @@ class StopWatch:
             self._possible_s += np.maximum(clock_s - self._last[0] - self._last[1] - away_s, 0)
         self._last = clock_s, away_s
 
+    def waive(self, item: int) -> None:
+        self._holds_s[self._items == item] = 0.0
+
     def hold_here_s(self) -> float:
         """How long it has reason to stay where it was last seen."""
         return float(self._holds_s[self._last[1] == 0].sum()) if self._last else 0.0

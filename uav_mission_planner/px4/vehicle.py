@@ -161,6 +161,13 @@ class Px4Vehicle:
         self._watch = Watch(Task(), ())
         self.commander.submit(self._watch.task)
 
+    def end_hold(self, waypoint: Waypoint) -> None:
+        """Only once it has all but stopped there: PX4 flies straight on from where it is."""
+        now, watch = self._now, self._watch
+        is_slow = now is not None and math.hypot(*now.velocity_mps) < 2 * AT_REST_MPS
+        if watch and is_slow and (item := watch.waive_hold(waypoint)) is not None:
+            self.commander.skip_to(watch.task, item)
+
     def take_finished_stops(self) -> list[Waypoint]:
         return self._watch.take_finished_stops() if self._watch else []
 

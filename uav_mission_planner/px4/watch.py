@@ -28,7 +28,13 @@ class Watch:
         self._fault = ""
         self._wanted_mode = MISSION if task.items else HOLD
         placed = [number for number, item in enumerate(task.items) if item.place]
-        stops = {item: each for item, each in zip(placed, waypoints, strict=True) if each.kind == "collect"}
+        stops = {
+            item: each
+            for item, each in zip(placed, waypoints, strict=True)
+            if each.kind == "collect" or each.sensors
+        }
+        self._items = {each: item for item, each in stops.items()}
+        self._current_item = -1
         self._stops = StopWatch(stops, max((waypoint.speed_mps for waypoint in waypoints), default=1.0))
         self._pad_m = next(((each.x, each.y) for each in waypoints if each.kind == "land"), None)
         self._finished: list[Waypoint] = []
@@ -44,6 +50,13 @@ class Watch:
     def take_finished_stops(self) -> list[Waypoint]:
         finished, self._finished = self._finished, []
         return finished
+
+    def waive_hold(self, waypoint: Waypoint) -> int | None:
+        """Returns the item after it, if the vehicle is at that waypoint's."""
+        if self._items.get(waypoint) != self._current_item:
+            return None
+        self._stops.waive(self._current_item)
+        return self._current_item + 1
 
     def see(self, now: Telemetry, reports: Reports) -> None:
         # A vehicle may be holding at its first stop before its acknowledgement of the start gets through.
@@ -65,6 +78,7 @@ class Watch:
         if report is not None and report.received_s > max(accepted_s, self._progress_read_s):
             self._progress_read_s, fields = report.received_s, report.fields
             if fields.get("total", 0) in (*UNKNOWN_TOTALS, len(self.task.items)):
+                self._current_item = fields["seq"]
                 self._finished += self._stops.finished(fields["seq"])
 
     def _wrong_mode(self, now: Telemetry, reports: Reports) -> str:

@@ -43,9 +43,7 @@ def lower_bound(problem: Problem) -> Bound:
     holds_s = link.connect_s + problem.reception.mbits / link.steps[0][1]
     # Another plan might cut a split demand differently, so no part of it is sure to be served alone.
     is_like_next = problem.sensor_ids[1:] == problem.sensor_ids[:-1]
-    whole_holds_s = np.where(
-        np.append(is_like_next, False) | np.append(False, is_like_next), 0, holds_s
-    )
+    whole_holds_s = np.where(np.append(is_like_next, False) | np.append(False, is_like_next), 0, holds_s)
     together = np.maximum if link.on_the_move else np.add  # flight and uploads
     alone = np.full((2, problem.stop_count), np.inf)  # rows: time, energy
     per_metre, per_hold_second, per_uav = np.full((3, 2), np.inf)
@@ -59,7 +57,9 @@ def lower_bound(problem: Problem) -> Bound:
         vertical = np.zeros(2) if model.start.aloft_m else np.array(model.vertical)
         flying, holding = _least_per_metre(model), np.array([1.0, model.collect_power_w])
         holding[1] = _least_power_w(model) if link.on_the_move else holding[1]
-        trip = together(np.outer(flying, out_m + back_m), np.outer(holding, whole_holds_s)) + vertical[:, None]
+        trip = (
+            together(np.outer(flying, out_m + back_m), np.outer(holding, whole_holds_s)) + vertical[:, None]
+        )
         alone, from_home_m = np.minimum(alone, trip), np.minimum(from_home_m, np.minimum(out_m, back_m))
         per_metre, per_hold_second = np.minimum(per_metre, flying), np.minimum(per_hold_second, holding)
         per_uav = np.minimum(per_uav, vertical)

@@ -1,5 +1,6 @@
 """The Pareto front, and the choice of a plan from it."""
 
+import logging
 import math
 from collections.abc import Sequence
 from functools import cached_property
@@ -13,8 +14,11 @@ from uav_mission_planner.model.plan import FrontPoint, Objectives, Plan
 from uav_mission_planner.model.scenario import Scenario
 from uav_mission_planner.search.candidate import Candidate, Schedules
 from uav_mission_planner.search.flatness import flattening_limit
+from uav_mission_planner.search.height_warning import height_warning
 from uav_mission_planner.search.route_cost import ROUNDING
 from uav_mission_planner.search.speeds import by_deadlines, soonest_within
+
+_log = logging.getLogger(__name__)
 
 
 class Front:
@@ -26,12 +30,13 @@ class Front:
         schedules: Schedules,
         lower_bound: Objectives,
         tunable: Sequence[Candidate] = (),
+        logs_warnings: bool = False,
     ) -> None:
         """`tunable` are routes that may be flown at any speeds, not only those in `schedules`."""
         self.scenario = scenario
         self.lower_bound = lower_bound
         self._schedules = schedules.non_dominated()
-        self._tunable = tunable
+        self._tunable, self._logs_warnings = tunable, logs_warnings
         if len(self._schedules.candidates) == 0:
             raise InputError(
                 "the UAVs are too near each other to be kept apart; replan once they have moved on"
@@ -128,6 +133,9 @@ class Front:
             geofence=scenario.geofence,
         )
         check_plan(scenario, plan, [model.start for model in candidate.problem.fleet])
+        if self._logs_warnings and (warning := height_warning(scenario, plan)):
+            self._logs_warnings = False
+            _log.warning("%s", warning)
         return plan
 
 

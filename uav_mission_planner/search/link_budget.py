@@ -23,7 +23,9 @@ def reception_of(scenario: Scenario, model: FlightModel) -> Reception:
     return Reception(scenario.link, scenario.stop_error_m, sensors_m.reshape(-1, 3), sides_m, mbits)
 
 
-def ranges_and_rates(reception: Reception, fleet: Sequence[FlightModel], gaps_m: Floats) -> tuple[Floats, Floats]:
+def ranges_and_rates(
+    reception: Reception, fleet: Sequence[FlightModel], gaps_m: Floats
+) -> tuple[Floats, Floats]:
     """For each sensor; the range is negative if there is none. `gaps_m` is how near a UAV can come.
 
     Of the link's rates, each gets the one whose wider range saves the most flight for its longer upload.
@@ -33,7 +35,9 @@ def ranges_and_rates(reception: Reception, fleet: Sequence[FlightModel], gaps_m:
         return sides_m, np.full(len(sides_m), link.rate_mbps)
     highest = max(fleet, key=lambda model: model.altitude_m)
     distances_m, rates_mbps = np.array(link.steps).T
-    ranges_m = np.array([_ranges_m(reception, highest, each - reception.error_m, sides_m) for each in distances_m])
+    ranges_m = np.array(
+        [_ranges_m(reception, highest, each - reception.error_m, sides_m) for each in distances_m]
+    )
     saved_s, holds_s = ranges_m / highest.top_speed_mps, reception.mbits / rates_mbps[:, None]
     if link.on_the_move:
         holds_s = np.maximum(holds_s / 2, holds_s - 2 * saved_s)
@@ -53,8 +57,12 @@ def _ranges_m(reception: Reception, model: FlightModel, slant_m: float, sides_m:
     ranges_m, is_open = np.full(len(sides_m), -1.0), np.ones(len(sides_m), dtype=bool)
     for share in np.linspace(0, 1, RINGS + 1):
         places = (reception.sensors_m[:, :2] @ (1, 1j))[:, None] + share * widest_m[:, None] * spokes
-        heights_m = model.band.layers_z_m(np.column_stack([places.real.ravel(), places.imag.ravel()]), model.altitude_m)
-        above_m = np.nan_to_num(np.abs(heights_m.reshape(places.shape) - reception.sensors_m[:, 2:])).max(axis=1)
+        heights_m = model.band.layers_z_m(
+            np.column_stack([places.real.ravel(), places.imag.ravel()]), model.altitude_m
+        )
+        above_m = np.nan_to_num(np.abs(heights_m.reshape(places.shape) - reception.sensors_m[:, 2:])).max(
+            axis=1
+        )
         is_open &= np.hypot(share * widest_m, above_m) <= slant_m - TERRAIN_SPARE_M
         ranges_m[is_open] = share * widest_m[is_open]
     return ranges_m
@@ -64,6 +72,6 @@ def why_not_heard(scenario: Scenario, model: FlightModel, sensor_m: Floats) -> s
     above_m = model.band.layer_z_m(sensor_m[0], sensor_m[1], model.altitude_m) - sensor_m[2]
     less = f", less the {scenario.stop_error_m:g} m position error" * bool(scenario.stop_error_m)
     return (
-        f"out of the radio's reach even from straight above: UAVs fly {above_m:.0f} m over it, and the link's "
-        f"rates end at {scenario.link.rates[-1].distance_m:g} m{less}; a lower altitude_m would reach it"
+        f"out of the radio's reach even from straight above: UAVs fly {above_m:.0f} m over it, and the "
+        f"link's rates end at {scenario.link.rates[-1].distance_m:g} m{less}; a lower altitude_m would reach it"
     )

@@ -87,7 +87,9 @@ class Problem:
         """Over terrain. Where the rate depends on distance, stops are as low as the UAV's layer allows."""
         model = self.fleet[uav]
         if self.scenario.link.rates:
-            return np.array([model.band.layer_z_m(x, y, model.altitude_m) for x, y in places_m[:, :2].tolist()])
+            return np.array(
+                [model.band.layer_z_m(x, y, model.altitude_m) for x, y in places_m[:, :2].tolist()]
+            )
         return self.reliefs[uav].hovers_z_m(places_m)
 
     def places_z_m(self, uav: int, places: Indices) -> Floats:
@@ -145,7 +147,14 @@ class Problem:
             self.roads, np.concatenate([[self.first_place(uav, sortie)], stops, [self.stop_count + uav]])
         )
         outset = self.fleet[uav].outset(sortie, is_empty=len(stops) == 0)
-        return path and Track(*path, self.holds_s[stops], self.sensor_ids[stops].tolist(), outset, None, self.reception.of(stops))
+        return path and Track(
+            *path,
+            self.holds_s[stops],
+            self.sensor_ids[stops].tolist(),
+            outset,
+            None,
+            self.reception.of(stops),
+        )
 
     def tracks(self, uav: int, route: Indices) -> list[Track | None]:
         """Of the sorties that are flown."""

@@ -55,7 +55,10 @@ class RouteCost:
         if flies_on and not has_no_way:
             first = self.tracks[0]
             onward = self.model.flying_on(first.path_m, first.is_stop)
-            self.tracks[0], has_no_way = first._replace(outset=onward or first.outset).as_heard(self.model), onward is None
+            self.tracks[0], has_no_way = (
+                first._replace(outset=onward or first.outset).as_heard(self.model),
+                onward is None,
+            )
         self._has_a_way = not has_no_way
         self._ground_s = np.inf if has_no_way else sum(track.outset.ground_s for track in self.tracks)
         self._off_legs = [self._off_the_legs(track) for track in self.tracks]
@@ -69,7 +72,11 @@ class RouteCost:
         order = np.lexsort((self.energies_j, self.times_s))
         energies_j = self.energies_j[order]
         useful = order[energies_j < np.minimum.accumulate(np.append(np.inf, energies_j))[:-1]]
-        self.paces, self.times_s, self.energies_j = self.paces[useful], self.times_s[useful], self.energies_j[useful]
+        self.paces, self.times_s, self.energies_j = (
+            self.paces[useful],
+            self.times_s[useful],
+            self.energies_j[useful],
+        )
 
     @property
     def is_flyable(self) -> bool:
@@ -137,7 +144,11 @@ class RouteCost:
 
     def _off_the_legs(self, track: Track) -> Floats:
         """A column of the time and the energy that no speed changes."""
-        model, hold_s, vertical = self.model, 0.0 if track.course else track.holds_s.sum(), track.outset.vertical
+        model, hold_s, vertical = (
+            self.model,
+            0.0 if track.course else track.holds_s.sum(),
+            track.outset.vertical,
+        )
         return np.array([[hold_s + vertical.time_s], [hold_s * model.collect_power_w + vertical.energy_j]])
 
     def _on_the_legs(self, track: Track, speeds_mps: Floats) -> Floats:
@@ -225,7 +236,9 @@ def _over_terrain(problem: Problem, uav: int, track: Track) -> Iterator[Track]:
     for each in (track,) if around is track else (around, track):
         bent = relief.bent(problem.roads, each.path_m, each.is_stop)
         is_pinned = bool(problem.scenario.link.rates)
-        path_m, is_stop = relief.lifted_through(*bent, stops_z_m) if is_pinned else relief.lifted(*bent, *ends_z_m)
+        path_m, is_stop = (
+            relief.lifted_through(*bent, stops_z_m) if is_pinned else relief.lifted(*bent, *ends_z_m)
+        )
         yield track._replace(path_m=path_m, is_stop=is_stop)
     path_m, is_stop = relief.lifted_through(*bent, stops_z_m)
     yield track._replace(path_m=path_m, is_stop=is_stop)

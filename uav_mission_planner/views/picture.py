@@ -125,6 +125,12 @@ def _draw_routes(axes: Axes, scene: Scene) -> None:
         for place_m, direction in zip(*route.arrows(span_m), strict=True):
             tail_m = place_m[:2] - 0.02 * span_m * direction
             axes.annotate("", tuple(place_m[:2]), tuple(tail_m), arrowprops=style)
+    for route, stretches_m in zip(scene.routes, scene.stretches_m, strict=False):
+        lines = LineCollection([each[:, :2] for each in stretches_m], colors=[route.colour], zorder=3)
+        lines.set(linewidth=4 * width, alpha=0.45, capstyle="round")
+        axes.add_collection(lines)
+    if any(scene.stretches_m):
+        axes.plot([], [], color="0.35", linewidth=6, alpha=0.45, label="an upload")
     if len(scene.routes) > MOST_LEGEND_ROWS:
         axes.plot([], [], " ", label=f"and {len(scene.routes) - MOST_LEGEND_ROWS} more UAVs")
 

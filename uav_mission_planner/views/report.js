@@ -66,6 +66,10 @@ function drawMap() {
       add(route, "title", {}, `${uav.name}, sortie ${number + 1}`);
       add(svg, "path", { d: arrows(points), fill: uav.colour, opacity });
     });
+    for (const [sensor, startS, endS, stretch] of uav.uploads) {
+      const upload = add(svg, "path", { class: "upload", d: line(stretch.map(at)), stroke: uav.colour });
+      add(upload, "title", {}, `sensor ${sensor} uploads to ${uav.name} from ${startS} to ${endS} s`);
+    }
     const [x, y] = at(uav.pad);
     add(svg, "path", { d: `M${x} ${y - 6}l6 10h-12z`, fill: uav.colour, stroke: "#000" });
   }

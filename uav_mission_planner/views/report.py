@@ -27,6 +27,7 @@ from uav_mission_planner.search.front import Front
 from uav_mission_planner.views.ground import Profile, relief_colours
 from uav_mission_planner.views.scene import Scene, field_square, sensor_sizes, uav_colour
 from uav_mission_planner.views.timeline import phases
+from uav_mission_planner.views.uploads import link_label, upload_stretches_m
 
 # Each step of the slider stores a whole plan, so a larger field has fewer: up to so many sensors, so many.
 SLIDER_STEPS = ((200, 100), (2000, 20), (math.inf, 4))
@@ -111,7 +112,7 @@ def _conditions(scene: Scene) -> str:
     scenario, origin = scene.scenario, scene.scenario.origin
     conditions = [
         scene.wind_label if scenario.wind.speed_mps else "no wind",
-        f"link {scenario.link.rate_mbps:g} Mbit/s",
+        link_label(scenario.link),
     ]
     conditions += [f"separation {scenario.least_separation_m:g} m"] * bool(scenario.least_separation_m)
     conditions += [f"zone margin {scenario.zone_margin_m:g} m"] * bool(scenario.no_fly or scenario.geofence)
@@ -137,6 +138,17 @@ def _plan(scenario: Scenario, plan: Plan) -> dict[str, Any]:
                     "sensors": [sensor for waypoint in waypoints for sensor in waypoint.sensors],
                 }
                 for sortie, waypoints in zip(flown.sorties, flown.waypoints_by_sortie(), strict=True)
+            ],
+            "uploads": [
+                [
+                    each.sensor,
+                    round(each.start_s, 1),
+                    round(each.end_s, 1),
+                    stretch_m[:, :2].round(1).tolist(),
+                ]
+                for each, stretch_m in zip(
+                    flown.uploads, upload_stretches_m(scenario, uav, flown), strict=False
+                )
             ],
             "phases": [
                 [kind, round(end_s, 2), round(spent_j)]

@@ -3,6 +3,7 @@
 import colorsys
 from collections.abc import Sequence, Set
 from dataclasses import dataclass, replace
+from itertools import chain
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,7 +12,9 @@ from uav_mission_planner.airspace.shapes import area_of
 from uav_mission_planner.model.arrays import Floats
 from uav_mission_planner.model.band import LEVEL, band_of
 from uav_mission_planner.model.plan import Objectives, Plan, UavPlan
+from uav_mission_planner.model.radio.stops import stops_by_sortie
 from uav_mission_planner.model.scenario import Scenario
+from uav_mission_planner.views.uploads import upload_stretches_m
 
 Colour = tuple[float, float, float]
 
@@ -64,6 +67,7 @@ class Scene:
     unserved: frozenset[str] = frozenset()
     hovers: Sequence[tuple[str, tuple[float, float]]] = ()  # a sensor, and where it is served from
     collected: Set[str] = frozenset()
+    stretches_m: Sequence[Sequence[Floats]] = ()  # for each route: where its uploads on the move happen
 
     @classmethod
     def of(cls, scenario: Scenario, plan: Plan) -> "Scene":
@@ -78,9 +82,20 @@ class Scene:
             for number, uav in enumerate(plan.uavs)
         ]
         chosen = Objectives(plan.completion_time_s, plan.max_energy_j)
-        hovers = [(name, (w.x, w.y)) for uav in plan.uavs for w in uav.waypoints for name in w.sensors]
+        hovers = [
+            (name, (w.x, w.y))
+            for uav in plan.uavs
+            for w in chain(*stops_by_sortie(uav))
+            for name in w.sensors
+        ]
+        members = {uav.name: uav for uav in scenario.fleet}
+        stretches_m = [
+            upload_stretches_m(scenario, members[uav.name], uav) if uav.name in members else ()
+            for uav in plan.uavs
+        ]
         scenario = scenario if scenario.no_fly == plan.no_fly else replace(scenario, no_fly=plan.no_fly)
-        return cls(scenario, routes, plan.front, chosen, frozenset(each.id for each in plan.unserved), hovers)
+        unserved = frozenset(each.id for each in plan.unserved)
+        return cls(scenario, routes, plan.front, chosen, unserved, hovers, stretches_m=stretches_m)
 
     @property
     def wind_label(self) -> str:
@@ -98,7 +113,7 @@ class Scene:
         return np.array([(s.x, s.y) for s in self.scenario.sensors if s.id in self.unserved]).reshape(-1, 2)
 
     def links_m(self) -> list[Floats]:
-        """From each sensor that is served from the side to the point where its UAV hovers."""
+        """From each sensor that is served from the side to the point where its UAV hovers, or passes."""
         sensors = {sensor.id: (sensor.x, sensor.y) for sensor in self.scenario.sensors}
         return [
             np.array([sensors[name], place])

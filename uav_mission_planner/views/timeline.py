@@ -33,4 +33,4 @@ def phases(scenario: Scenario, uav: Uav, flown: UavPlan) -> Iterator[Phase]:
             if point.hold_s:
                 spent_j += point.hold_s * model.collect_power_w
                 yield Phase("collect", point.arrival_s + point.hold_s, spent_j)
-        yield Phase("vertical", last.arrival_s, spent_j + model.climb(level[-1].z - last.z, 0.0).energy_j)
+        yield Phase("vertical", last.arrival_s, sortie.energy_j)

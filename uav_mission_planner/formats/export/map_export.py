@@ -14,6 +14,7 @@ from uav_mission_planner.formats.geo.antimeridian import cut_line, cut_polygon
 from uav_mission_planner.formats.geo.geodesy import origin_of, to_degrees
 from uav_mission_planner.model.arrays import Floats
 from uav_mission_planner.model.plan import Plan
+from uav_mission_planner.model.radio.stops import stops_by_sortie
 from uav_mission_planner.model.scenario import Origin
 
 LONGEST_EDGE_M = 2000.0  # a map draws an edge straight in degrees
@@ -34,7 +35,7 @@ def _features(plan: Plan, origin: Origin) -> Iterator[Feature]:
         return np.array([(*to_degrees(origin, x, y)[::-1], *height) for x, y, *height in points], dtype=float)
 
     for uav in plan.uavs:
-        sorties = zip(uav.sorties, uav.waypoints_by_sortie(), strict=True)
+        sorties, stops = zip(uav.sorties, uav.waypoints_by_sortie(), strict=True), stops_by_sortie(uav)
         for number, (sortie, waypoints) in enumerate(sorties, 1):
             whose = {"uav": uav.name, "sortie": number, "height_m": max(each.z for each in waypoints)}
             path = [
@@ -44,6 +45,11 @@ def _features(plan: Plan, origin: Origin) -> Iterator[Feature]:
             figures = {"kind": "sortie", **whose, "speed_mps": uav.speed_mps, **vars(sortie)}
             lines = [[line] for line in cut_line(degrees(path))]
             yield Feature(f"{uav.name}, sortie {number}", "LineString", lines, figures)
+            for stop in stops[number - 1] if uav.uploads and uav.uploads[0].x is not None else ():
+                if stop.sensors:
+                    times = {"start_s": stop.arrival_s, "end_s": stop.arrival_s + stop.hold_s}
+                    place = [[degrees([(stop.x, stop.y, stop.z)])]]
+                    yield Feature(stop.sensors[0], "Point", place, {"kind": "upload", **whose, **times})
             for stop in (waypoint for waypoint in waypoints if waypoint.kind == "collect"):
                 figures = {"kind": "stop", **whose, "arrival_s": stop.arrival_s, "hold_s": stop.hold_s}
                 yield Feature(

@@ -54,7 +54,10 @@ class Course:
         turns["mark"] = self._point_marks[np.maximum(np.searchsorted(along_m, along_m[points]), 1)]
         marks["pass_mps"][0] = entry_mps
         window_marks = np.stack(
-            [np.searchsorted(alongs_m, windows_m[:, :, 0]), np.searchsorted(alongs_m, windows_m[:, :, 1], "right")],
+            [
+                np.searchsorted(alongs_m, windows_m[:, :, 0]),
+                np.searchsorted(alongs_m, windows_m[:, :, 1], "right"),
+            ],
             axis=2,
         )
         margin_s = model.airframe.timing_error_s + ROUNDING_S
@@ -68,7 +71,9 @@ class Course:
         """A row of times and a row of energies, from the track's start to its end."""
         if self._entry_mps:
             flown = {speed_mps: self.flown(speed_mps) for speed_mps in set(speeds_mps.tolist())}
-            return np.array([(flown[each].arrivals_s[-1], flown[each].energy_j) for each in speeds_mps.tolist()]).T
+            return np.array(
+                [(flown[each].arrivals_s[-1], flown[each].energy_j) for each in speeds_mps.tolist()]
+            ).T
         totals = np.empty((2, len(speeds_mps)))
         with self._lock:
             pace_at_speeds(self._pacing, np.array(speeds_mps, dtype=float), totals)
@@ -81,7 +86,9 @@ class Course:
             fill_times(pacing, self._point_marks, passings_s)
             used, turns = np.flatnonzero(pacing.marks["is_used"]), pacing.turns.copy()
             marks = pacing.marks[used]
-        path_m, is_stop, holds_s = (np.ascontiguousarray(marks[name]) for name in ("place_m", "is_stop", "hold_s"))
+        path_m, is_stop, holds_s = (
+            np.ascontiguousarray(marks[name]) for name in ("place_m", "is_stop", "hold_s")
+        )
         legs = model.legs(path_m, is_stop, marks["onward_mps"][:-1], self._entry_mps)
         uploads_s = np.column_stack([turns["start_s"], turns["end_s"]])
         talk_s = np.diff(uploads_s).sum() + len(turns) * pacing.figures["connect_s"][0]

@@ -12,6 +12,7 @@ import numpy as np
 from uav_mission_planner.model.arrays import Flags, Floats, Records, record_type
 from uav_mission_planner.model.dynamics import fly_leg
 from uav_mission_planner.model.jit import compiled, inlined
+from uav_mission_planner.model.leg_phases import SHORTEST_PHASE_S
 
 MARK = record_type(
     along_m="f8",
@@ -103,7 +104,11 @@ def time_at_s(pacing: Pacing, mark: int, along_m: float) -> float:
     last = used_after(marks, first)
     time_up_to(pacing, last)
     start, end = marks[first], marks[last]
-    leave_s, length_m, flown_m = start.arrival_s + start.hold_s, end.along_m - start.along_m, along_m - start.along_m
+    leave_s, length_m, flown_m = (
+        start.arrival_s + start.hold_s,
+        end.along_m - start.along_m,
+        along_m - start.along_m,
+    )
     if flown_m <= 0 or flown_m >= length_m:
         return float(leave_s if flown_m <= 0 else end.arrival_s)
     leg_s, acceleration = end.arrival_s - leave_s, pacing.crafts[0].acceleration_mps2
@@ -112,14 +117,21 @@ def time_at_s(pacing: Pacing, mark: int, along_m: float) -> float:
     entry_mps, exit_mps = start.pass_mps, end.pass_mps
     entry_mps = min(entry_mps, math.sqrt(exit_mps**2 + 2 * acceleration * length_m))
     peak_mps = min(end.ground_mps, math.sqrt(acceleration * length_m + (entry_mps**2 + exit_mps**2) / 2))
-    first_s, first_m = abs(peak_mps - entry_mps) / acceleration, abs(peak_mps**2 - entry_mps**2) / (2 * acceleration)
+    first_s, first_m = (
+        abs(peak_mps - entry_mps) / acceleration,
+        abs(peak_mps**2 - entry_mps**2) / (2 * acceleration),
+    )
     last_s, last_m = (peak_mps - exit_mps) / acceleration, (peak_mps**2 - exit_mps**2) / (2 * acceleration)
+    cruise_s = (length_m - first_m - last_m) / peak_mps
     if flown_m <= first_m:
         speed_mps = math.sqrt(entry_mps**2 + (peak_mps**2 - entry_mps**2) * flown_m / first_m)
-        return float(leave_s + abs(speed_mps - entry_mps) / acceleration)
-    cruise_s = first_s + (min(flown_m, length_m - last_m) - first_m) / peak_mps
-    if flown_m <= length_m - last_m:
-        return float(leave_s + cruise_s)
-    # The time that a leg loses is in its braking, as in `leg_phases`.
-    speed_mps = math.sqrt(exit_mps**2 + 2 * acceleration * (length_m - flown_m))
-    return float(leave_s + cruise_s + (leg_s - cruise_s) * (peak_mps - speed_mps) / (acceleration * last_s))
+        time_s = abs(speed_mps - entry_mps) / acceleration
+    elif flown_m <= length_m - last_m:
+        time_s = first_s + (flown_m - first_m) / peak_mps
+    else:
+        speed_mps = math.sqrt(exit_mps**2 + 2 * acceleration * (length_m - flown_m))
+        time_s = first_s + cruise_s + (peak_mps - speed_mps) / acceleration
+    # The time that a leg loses is in its last phase, as in `leg_phases`.
+    before_s = first_s + cruise_s if last_s > SHORTEST_PHASE_S else first_s * (cruise_s > SHORTEST_PHASE_S)
+    stretch = (leg_s - before_s) / (first_s + cruise_s + last_s - before_s)
+    return float(leave_s + min(time_s, before_s) + max(time_s - before_s, 0.0) * stretch)

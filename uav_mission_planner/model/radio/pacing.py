@@ -2,7 +2,7 @@
 
 import math
 
-from uav_mission_planner.model.arrays import Floats
+from uav_mission_planner.model.arrays import Floats, Indices
 from uav_mission_planner.model.jit import compiled, inlined, kernel
 from uav_mission_planner.model.radio.marks import (
     Pacing,
@@ -21,7 +21,7 @@ SPARE_S = 0.005
 
 @kernel
 def pace_at_speeds(pacing: Pacing, speeds_mps: Floats, totals: Floats) -> None:
-    """Fill a column of `totals` with the time and energy at each speed. The marks are left as for the last."""
+    """Fill a column of `totals` with the time and energy at each speed. The marks stay as for the last."""
     marks, turns, figures = pacing.marks, pacing.turns, pacing.figures[0]
     for column in range(len(speeds_mps)):
         for mark in range(len(marks)):
@@ -40,7 +40,7 @@ def pace_at_speeds(pacing: Pacing, speeds_mps: Floats, totals: Floats) -> None:
 
 
 @kernel
-def fill_times(pacing: Pacing, marks: Floats, times_s: Floats) -> None:
+def fill_times(pacing: Pacing, marks: Indices, times_s: Floats) -> None:
     """For marks by number: when the UAV gets there, and when it leaves."""
     for row in range(len(marks)):
         mark = pacing.marks[marks[row]]
@@ -121,7 +121,10 @@ def _waypoint_for(pacing: Pacing, mark: int) -> int:
     """A short leg would slow the one before it."""
     marks = pacing.marks
     before, after = used_before(marks, mark), used_after(marks, mark)
-    behind_m, ahead_m = marks[mark].along_m - marks[before].along_m, marks[after].along_m - marks[mark].along_m
+    behind_m, ahead_m = (
+        marks[mark].along_m - marks[before].along_m,
+        marks[after].along_m - marks[mark].along_m,
+    )
     return mark if min(behind_m, ahead_m) > NEAR_MARK_M else before if behind_m <= ahead_m else after
 
 

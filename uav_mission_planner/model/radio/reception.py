@@ -22,7 +22,9 @@ class Reception(NamedTuple):
     mbits: Floats
 
     def of(self, stops: np.ndarray) -> "Reception":
-        return Reception(self.link, self.error_m, self.sensors_m[stops], self.sides_m[stops], self.mbits[stops])
+        return Reception(
+            self.link, self.error_m, self.sensors_m[stops], self.sides_m[stops], self.mbits[stops]
+        )
 
     def rates_mbps(self, places_m: Floats) -> Floats:
         """From a place for each sensor that is not too far to its side; 0 beyond the last of the rates."""
@@ -33,7 +35,9 @@ class Reception(NamedTuple):
     def holds_s(self, places_m: Floats) -> Floats:
         """Infinite where there is no link."""
         rates_mbps = self.rates_mbps(places_m)
-        uploads_s = np.divide(self.mbits, rates_mbps, out=np.full(len(places_m), np.inf), where=rates_mbps > 0)
+        uploads_s = np.divide(
+            self.mbits, rates_mbps, out=np.full(len(places_m), np.inf), where=rates_mbps > 0
+        )
         return np.asarray(self.link.connect_s + uploads_s)
 
     def uploads(self, ids: Sequence[str], times_s: Floats, places_m: Floats) -> list[Upload]:

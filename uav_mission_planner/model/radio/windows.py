@@ -13,11 +13,16 @@ ROUNDING_M = 1e-6
 
 @kernel
 def fill_windows(
-    path_m: Floats, along_m: Floats, points: Indices, reaches_m: Floats, sensors_m: Floats, windows_m: np.ndarray
+    path_m: Floats,
+    along_m: Floats,
+    points: Indices,
+    reaches_m: Floats,
+    sensors_m: Floats,
+    windows_m: np.ndarray,
 ) -> None:
     """By stop and rate: how far along the path the stretch around the stop's own point begins and ends.
 
-    `reaches_m` has the same rows, of the most to the side and the most in all. NaN where that point is beyond.
+    `reaches_m` has the same rows: the most to the side, and in all. NaN where that point is too far.
     """
     for stop in range(len(points)):
         for rate in range(windows_m.shape[1]):
@@ -40,7 +45,9 @@ def fill_windows(
 
 
 @inlined
-def _share_inside(path_m: Floats, start: int, end: int, centre_m: Floats, radius_m: float, axes: int) -> float:
+def _share_inside(
+    path_m: Floats, start: int, end: int, centre_m: Floats, radius_m: float, axes: int
+) -> float:
     """Of a leg that starts in a disc or a ball."""
     square = along = spare = 0.0
     for axis in range(axes):

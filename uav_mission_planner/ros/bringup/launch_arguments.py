@@ -85,6 +85,7 @@ PLANNER_ARGUMENTS = {
 }
 _EXAMPLE = {"scenario": Argument("example", "A scenario, a sensor file or an example's name", node=PLANNER)}
 _time_scale = partial(_number, TIME_SCALES)
+_CONFIRM_UPLOADS = "true: a sensor is collected only when the payload publishes its id on collected"
 SIMULATION_ARGUMENTS = {
     **PLANNER_ARGUMENTS,
     **_EXAMPLE,
@@ -96,6 +97,10 @@ SIMULATION_ARGUMENTS = {
     ),
     "auto_start": Argument(
         "true", "Whether the fleet sets off without a call to fleet/start", _switch, SIMULATOR
+    ),
+    "confirm_uploads": Argument("", _CONFIRM_UPLOADS, _switch, SIMULATOR),
+    "simulate_payload": Argument(
+        "", "With that: true has the simulator play the payload", _switch, SIMULATOR
     ),
 }
 PX4_ARGUMENTS = {
@@ -126,6 +131,7 @@ PX4_ARGUMENTS = {
     "report_battery": Argument(
         "", "Set false for SITL, whose battery is a timer; by default false with px4_dir", _switch, BRIDGE
     ),
+    "confirm_uploads": Argument("", _CONFIRM_UPLOADS, _switch, BRIDGE),
 }
 # The launch acts on these itself. The file's other values are for the nodes to check.
 _USED_BY_THE_LAUNCH = {

@@ -9,7 +9,14 @@ from rcl_interfaces.msg import ParameterEvent
 from rclpy.node import Node
 from std_msgs.msg import Header, String
 
-from uav_mission_planner.fleet.follower import Collected, Follower, NewRound, StampedReport, UavProgress
+from uav_mission_planner.fleet.follower import (
+    Collected,
+    Follower,
+    NewRound,
+    StampedReport,
+    UavProgress,
+    Uploading,
+)
 from uav_mission_planner.fleet.pilot_status import alarm, concern, state_word
 from uav_mission_planner.fleet.service_calls import Answer, Service
 from uav_mission_planner.fleet.vehicle import Vehicle
@@ -20,9 +27,14 @@ from uav_mission_planner.ros.messages.plan_messages import seconds_of, stamp_mes
 from uav_mission_planner.ros.messages.record_message import record_message
 from uav_mission_planner.ros.plumbing.deferred_service import send_answer, serve_later
 from uav_mission_planner.ros.plumbing.diagnostics import Diagnostics
+from uav_mission_planner.ros.plumbing.parameters import Setting
+from uav_mission_planner.ros.plumbing.qos import subscribe_live
 from uav_mission_planner.search.precompile import load_kernels
 from uav_mission_planner.views.table import counted
 
+CONFIRM_UPLOADS = Setting(
+    "confirm_uploads", False, "The payload publishes collected, and the follower waits for that", None, True
+)
 STEP_S = 0.05
 STEPS_PER_REPORT = 2
 STEPS_PER_BATTERY_REPORT = 10
@@ -32,19 +44,31 @@ _UAV_KEYS = ("state", "predicted_s", "flown_s")
 class FollowerWiring:
     """Its node calls `fly` at least once, and then `report`, each `STEP_S`."""
 
-    def __init__(self, node: Node, vehicle_for: Callable[[str, int], Vehicle], auto_go: bool) -> None:
+    def __init__(
+        self, node: Node, vehicle_for: Callable[[str, int], Vehicle], auto_go: bool, confirm_uploads: bool
+    ) -> None:
         load_kernels(refine=False)  # or the first takeoff would stall all reports for seconds
         self._node, self._diagnostics = node, Diagnostics(node, state="stopped")
-        self.follower = Follower(vehicle_for, auto_go, secrets.token_hex(8))
+        self.follower = Follower(vehicle_for, auto_go, secrets.token_hex(8), confirm_uploads)
         self._inbox = PlanInbox(node, self._diagnostics, self.follower)
         self._uavs: dict[str, UavPublishers] = {}
         self._has_go_service: set[str] = set()
         self._frames = FramePublisher(node)
         self._collected = node.create_publisher(String, "collected", HISTORY)
+        if confirm_uploads:
+            subscribe_live(node, String, "collected", self._on_collected)
         self._reports = node.create_publisher(ParameterEvent, fleet_topics.REPORT, 10)
         self._steps, self._told_mode = 0, self.follower.dispatcher.mode
         for service in Service:
             serve_later(node, f"fleet/{service.value}", partial(self._on_call, service, None))
+
+    def play_payload(self, sensor: str) -> None:
+        """Publish as a payload would. The follower need not wait to hear itself."""
+        self._collected.publish(String(data=sensor))
+        self.follower.hear_collected(sensor)
+
+    def _on_collected(self, message: String) -> None:
+        self.follower.hear_collected(message.data)
 
     def fly(self) -> None:
         for output in self.follower.step(time.monotonic()):
@@ -56,6 +80,8 @@ class FollowerWiring:
                     self._collected = self._node.create_publisher(String, "collected", HISTORY)
                 case UavProgress():
                     self._publishers_of(output.name).progress(output, self._inbox.frame_id)
+                case Uploading(name, sensor):
+                    self._publishers_of(name).uploading(sensor)
                 case StampedReport(stamp_ns, report):
                     self._reports.publish(record_message(report, stamp_message(stamp_ns)))
                 case Answer():

@@ -8,7 +8,7 @@ from rclpy.node import Node
 from uav_mission_planner.fleet.vehicle import Vehicle
 from uav_mission_planner.model.errors import InputError
 from uav_mission_planner.px4.mission_items import FEWEST_ITEMS_STORED
-from uav_mission_planner.ros.followers.follower_wiring import STEP_S, FollowerWiring
+from uav_mission_planner.ros.followers.follower_wiring import CONFIRM_UPLOADS, STEP_S, FollowerWiring
 from uav_mission_planner.ros.plumbing.clocks import every
 from uav_mission_planner.ros.plumbing.node_main import run_node
 from uav_mission_planner.ros.plumbing.parameters import Setting, declare_all
@@ -33,6 +33,7 @@ SETTINGS = (
     ),
     Setting("report_battery", True, "False for SITL, whose battery is only a timer", None, True),
     Setting("max_items", FEWEST_ITEMS_STORED, "The most mission items sent at once", (10, 10_000), True),
+    CONFIRM_UPLOADS,
 )
 
 
@@ -46,7 +47,9 @@ class Px4Bridge(Node):
         from uav_mission_planner.px4.network import Network
 
         self._network = Network(_entries(self._values["connections"]))
-        self._wiring = FollowerWiring(self, self._add_vehicle, self._values["auto_go"])
+        self._wiring = FollowerWiring(
+            self, self._add_vehicle, self._values["auto_go"], self._values["confirm_uploads"]
+        )
         every(self, STEP_S, self._step)
 
     def _step(self) -> None:

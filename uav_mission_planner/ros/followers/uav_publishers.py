@@ -8,7 +8,7 @@ from nav_msgs.msg import Odometry
 from rclpy.node import Node
 from rclpy.qos import QoSProfile
 from sensor_msgs.msg import BatteryState, TimeReference
-from std_msgs.msg import Header
+from std_msgs.msg import Header, String
 
 from uav_mission_planner.fleet.follower import UavProgress
 from uav_mission_planner.fleet.vehicle import Telemetry
@@ -31,6 +31,7 @@ class UavPublishers:
         self._odometry = node.create_publisher(Odometry, f"{name}/odometry", 10)
         self._battery = node.create_publisher(BatteryState, f"{name}/battery", 10)
         self._progress = node.create_publisher(TimeReference, f"{name}/progress", HISTORY)
+        self._uploading = node.create_publisher(String, f"{name}/uploading", LATCHED)
 
     def odometry(self, now: Telemetry, header: Header) -> None:
         """The child frame is not turned, so its velocities are east, north and up."""
@@ -53,8 +54,11 @@ class UavPublishers:
             TimeReference(header=plan, time_ref=time_message(progress.plan_time_s), source=progress.state)
         )
 
+    def uploading(self, sensor: str) -> None:
+        self._uploading.publish(String(data=sensor))
+
     def close(self) -> None:
-        for publisher in (self._odometry, self._battery, self._progress):
+        for publisher in (self._odometry, self._battery, self._progress, self._uploading):
             self._node.destroy_publisher(publisher)
 
 

@@ -46,6 +46,11 @@ class Inboxes:
             self._inboxes.rotate()
 
 
+def subscribe_live(node: Node, message_type: type, topic: str, deliver: Callable[[Any], None]) -> None:
+    """To every publisher, but to nothing that was sent before."""
+    _Inbox(node, message_type, topic, deliver, newest_only=False)
+
+
 class _Inbox:
     """Delivers each message of a topic once, whatever its publisher's QoS.
 

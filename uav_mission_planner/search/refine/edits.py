@@ -138,7 +138,7 @@ def settle(state: State, threshold: float) -> bool:
 def _settle_disc(state: State, number: int, is_kept: bool) -> None:
     disc, node = state.discs[number], state.nodes[number]
     if is_kept:
-        disc.is_noted = disc.is_bent = disc.has_new_riders = False
+        disc.is_noted = disc.is_bent = disc.has_pulled = False
         state.kept_discs[number] = disc
     else:
         state.discs[number] = state.kept_discs[number]

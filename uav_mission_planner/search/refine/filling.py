@@ -105,7 +105,7 @@ def _discs(graph: Graph, problem: Problem, nodes: Records) -> Records:
 
 
 def _leave_time_in_range(problem: Problem, discs: Records, nodes: Records) -> None:
-    """A disc shrinks until a leg at its edge is in range for most of the upload. The hold is what none covers."""
+    """A disc shrinks until a leg at its edge has most of the upload. A hold is what no leg has."""
     model = problem.fleet[0]
     discs["reach_m"], discs["upload_s"] = discs["radius_m"], nodes["hold_s"]
     half_chords_m = np.minimum(0.4 * nodes["hold_s"] * model.top_speed_mps, 0.95 * discs["reach_m"])

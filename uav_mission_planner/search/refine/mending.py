@@ -74,7 +74,9 @@ def _charge_queues(state: State, is_whole: bool) -> None:
             charge_queue(state, number)
         else:
             sortie = state.sorties[number]
-            least_s = min(sortie.queue_s, max(LEAST_QUEUE_SHARE * sortie.queue_s, sortie.queue_s - MOST_QUEUE_GAIN_S))
+            least_s = min(
+                sortie.queue_s, max(LEAST_QUEUE_SHARE * sortie.queue_s, sortie.queue_s - MOST_QUEUE_GAIN_S)
+            )
             sortie.hold_s, sortie.queue_s = sortie.hold_s + least_s - sortie.queue_s, least_s
 
 
@@ -159,6 +161,7 @@ def _serve(state: State, stop: int, far: int) -> bool:
         return True
     seat(state, note.after, stop)
     if note.moved < count:
+        state.discs[stop].has_pulled = True
         move_to(state, int64(note.moved), note.point)
         reseat_all(state)
     return False
@@ -178,9 +181,10 @@ def _offer_leg(state: State, stop: int, host: int, offered: int) -> tuple[int, b
     if note.is_offered and note.added_s <= 0:
         return offered, False
     leg_m = length_of(end - start)
-    for side in range(2 if status.rides_legs else 1):
+    may_pull = status.halts_cost and not state.discs[stop].has_pulled
+    for side in range(may_pull * (2 if status.rides_legs else 1)):
         anchor, far = (host, after) if side == 0 else (after, host)
-        if status.halts_cost and anchor < stop_count(state) and missed_m < 2 * state.discs[anchor].radius_m:
+        if anchor < stop_count(state) and missed_m < 2 * state.discs[anchor].radius_m:
             point = point_to_take_in(state, anchor, far, stop)
             if point != NOWHERE:
                 added_m = way_m(state, anchor, point) - way_m(state, anchor, point_of(state, anchor))

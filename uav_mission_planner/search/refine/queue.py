@@ -1,7 +1,8 @@
 """On the move: about how long a sortie is held up, as its sensors upload one at a time.
 
-A stop's disc is smaller than its `reach_m`, so that a route through it spends time in range. How much smaller is
-part of what the annealing chooses. Times are those of a flight that is never held up, and halts at every anchor.
+A stop's disc is smaller than its `reach_m`, so that a route through it spends time in range. How much
+smaller is part of what the annealing chooses. Times are those of a flight that is never held up, and that
+halts at every anchor.
 """
 
 import math

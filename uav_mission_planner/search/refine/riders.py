@@ -64,7 +64,6 @@ def seat(state: State, host: int, stop: int) -> None:
     disc = state.discs[stop]
     disc.host, disc.next_rider = host, state.discs[host].first_rider
     state.discs[host].first_rider = stop
-    state.discs[host].has_new_riders = True
     add_hold(state, host, disc.own_hold_s)
     note_node(state, stop)
     note_node(state, host)
@@ -105,7 +104,6 @@ def reseat(state: State, host: int) -> None:
             else:
                 set_loose(state, stop, gap_m(state, host, stop))
         stop = following
-    own.has_new_riders = True
 
 
 @inlined
@@ -160,7 +158,6 @@ def unseat(state: State, stop: int) -> None:
             before = int64(state.discs[before].next_rider)
         state.discs[before].next_rider = following
         note_node(state, before)
-    own.has_new_riders = True
     add_hold(state, host, -state.discs[stop].own_hold_s)
     note_node(state, host)
     note_sortie(state, state.links[host].sortie)

@@ -1,20 +1,21 @@
 """A UAV in the air whose stops and speed stay the same makes no halt, and must not be charged for one."""
 
 from collections.abc import Sequence
-from itertools import takewhile
+from itertools import chain, takewhile
 from typing import NamedTuple
 
 import numpy as np
 
 from uav_mission_planner.model.arrays import Floats, Indices
-from uav_mission_planner.model.plan import UavPlan
+from uav_mission_planner.model.plan import UavPlan, Waypoint
+from uav_mission_planner.model.radio.stops import stops_by_sortie
 from uav_mission_planner.search.candidate import Candidate
 from uav_mission_planner.search.problem import Problem
 from uav_mission_planner.search.replan.warm_start import Carried
 from uav_mission_planner.search.route_cost import cost_of
 
 SAME_PLACE_M = 0.01
-SAME_HOLD_S = 1e-3
+SAME_MBIT = 0.05
 
 
 class Sortie(NamedTuple):
@@ -22,8 +23,14 @@ class Sortie(NamedTuple):
 
     sensor_ids: list[str]
     stops_m: Floats
-    hold_s: float
+    mbit: float
     speed_mps: float
+
+
+def _mbit(plan: UavPlan, points: Sequence[Waypoint]) -> float:
+    """Uploaded from the first of these to the last."""
+    from_s, until_s = (points[0].arrival_s, points[-1].arrival_s) if points else (0.0, -1.0)
+    return sum(each.mbit for each in plan.uploads if from_s <= each.start_s <= until_s)
 
 
 class FlyingOn:
@@ -36,7 +43,7 @@ class FlyingOn:
             plan = by_name.get(member.name)
             if plan is None or not model.halt.time_s or not 0 < plan.speed_mps <= model.top_speed_mps:
                 continue
-            level = list(takewhile(lambda point: point.kind != "land", plan.waypoints))
+            level = list(takewhile(lambda point: point.kind != "land", chain(*stops_by_sortie(plan))))
             if not level or (level[-1].x, level[-1].y, level[-1].z) != model.over_pad_m:
                 continue
             ahead = level[
@@ -45,7 +52,7 @@ class FlyingOn:
             self._sorties[uav] = Sortie(
                 [sensor for point in ahead for sensor in point.sensors],
                 np.array([(point.x, point.y) for point in ahead for _ in point.sensors]).reshape(-1, 2),
-                sum(point.hold_s for point in ahead),
+                _mbit(plan, ahead),
                 plan.speed_mps,
             )
 
@@ -75,7 +82,7 @@ class FlyingOn:
         is_same = (
             problem.sensor_ids[stops].tolist() == flown.sensor_ids
             and (np.abs(problem.stops_m[stops] - flown.stops_m) < SAME_PLACE_M).all()
-            and abs(problem.holds_s[stops].sum() - flown.hold_s) < SAME_HOLD_S
+            and abs(problem.reception.mbits[stops].sum() - flown.mbit) < SAME_MBIT
         )
         return (
             flown.speed_mps if is_same and cost_of(problem, uav, route, flown.speed_mps).is_flyable else 0.0

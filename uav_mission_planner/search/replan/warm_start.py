@@ -3,6 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -10,6 +11,7 @@ import numpy as np
 from uav_mission_planner.airspace.detours import trace
 from uav_mission_planner.model.arrays import Floats, Indices
 from uav_mission_planner.model.plan import UavPlan
+from uav_mission_planner.model.radio.stops import stops_by_sortie
 from uav_mission_planner.search.candidate import Candidate
 from uav_mission_planner.search.control import Control
 from uav_mission_planner.search.problem import RETURN, Problem
@@ -46,7 +48,7 @@ class Carried(NamedTuple):
 def visits_in_plans(plans: Sequence[UavPlan]) -> dict[str, list[Visit]]:
     visits: dict[str, list[Visit]] = {plan.name: [] for plan in plans}
     for plan in plans:
-        for point in plan.waypoints:
+        for point in chain(*stops_by_sortie(plan)):
             visits[plan.name] += (
                 [None] if point.kind == "land" else [(s, point.x, point.y) for s in point.sensors]
             )

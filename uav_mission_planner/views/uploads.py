@@ -1,0 +1,25 @@
+"""Where uploads on the move happen, and how a link is described."""
+
+from collections.abc import Sequence
+
+from uav_mission_planner.model.arrays import Floats
+from uav_mission_planner.model.flight import FlightModel, Station
+from uav_mission_planner.model.link import Link
+from uav_mission_planner.model.plan import UavPlan
+from uav_mission_planner.model.scenario import Position, Scenario, Uav
+from uav_mission_planner.model.timed_track import TimedTrack
+
+STEP_S = 1.5  # on a drawing, the corners of a leg's acceleration do not show
+
+
+def upload_stretches_m(scenario: Scenario, uav: Uav, flown: UavPlan) -> Sequence[Floats]:
+    """For each upload, the part of the route that it takes; none unless it is on the move."""
+    if not (scenario.link.on_the_move and flown.uploads):
+        return ()
+    track = TimedTrack(flown, FlightModel.of(uav, scenario, Station(Position(), scenario.altitude_m)), STEP_S)
+    return [track.stretch_m(each.start_s, each.end_s) for each in flown.uploads]
+
+
+def link_label(link: Link) -> str:
+    rates = ", ".join(f"{each.rate_mbps:g} Mbit/s to {each.distance_m:g} m" for each in link.rates)
+    return f"link {rates or f'{link.rate_mbps:g} Mbit/s'}" + ", on the move" * link.on_the_move
