@@ -36,6 +36,11 @@ class Sending(NamedTuple):
     is_paced: bool = False
 
 
+def overrun_s(visit: Visit) -> float:
+    """The longest that an answer is waited for, beyond the upload's planned time."""
+    return min(max(visit.upload_s, OVERRUN_S[0]), OVERRUN_S[1])
+
+
 def sending_for(
     place_m: Place, waypoints: Sequence[Waypoint], order: Order, ways: Ways, spare_j: float | None
 ) -> Sending:
@@ -111,7 +116,7 @@ def _with_overruns(sending: Sending, spare_j: float, ways: Ways) -> Sending:
     error_m = ways.airways.scenario.stop_error_m
     wanted_s = [
         [
-            min(max(visit.upload_s, OVERRUN_S[0]), OVERRUN_S[1])
+            overrun_s(visit)
             * (
                 call.hover is not None
                 and visit.parts == 1

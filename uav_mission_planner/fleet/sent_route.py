@@ -17,7 +17,7 @@ from uav_mission_planner.model.start import PAD_RADIUS_M, Place
 
 REACTION_S = 1.5  # from seeing a conflict to braking
 AT_REST_MPS = 0.7
-OFF_TRACK_M, WRONG_WAY_M = 5.0, 2.5
+OFF_TRACK_M, WRONG_WAY_M, LATE_REPORT_M = 5.0, 2.5, 12.0
 SAME_SPEED = 0.02  # a relative change that is not worth replacing a mission for
 # A silent vehicle is taken to be between where it would be at best, a little later, and at worst.
 SILENT_LEAD_S = 20.0
@@ -123,7 +123,7 @@ class SentRoute:
             if replace(self.waypoints[leg], speed_mps=waypoint.speed_mps) == waypoint:
                 del self._stop_legs[:count]
                 self._leg, self._holding_since_s = max(self._leg, leg + 1), None
-                self.uplink.finish_at(leg)
+                self.uplink.finish_at(leg, is_last=leg >= len(self.waypoints) - 2)
                 return
 
     def talk(self, now: Telemetry) -> Waypoint | None:
@@ -162,8 +162,11 @@ class SentRoute:
 
     def follow(self, place_m: Place, velocity_mps: Place) -> bool:
         """Returns whether the vehicle is on its track. The next stop bounds the search, as legs may cross."""
-        bound = int(self._is_paced)  # one that is flown through may be reported a moment late
-        last = self._stop_legs[bound] if len(self._stop_legs) > bound else len(self.waypoints) - 1
+        first, second, *_ = *self._stop_legs[:2], len(self.waypoints) - 1, len(self.waypoints) - 1
+        # One that is flown through may be reported a moment late, once the vehicle has got there.
+        is_through = self.waypoints[first].kind == "via" and self._leg >= first
+        is_through = is_through and math.dist(self._place_m, self._points_m[first + 1]) < LATE_REPORT_M
+        last = second if is_through or self._leg > first else first
         least_m, points_m = math.inf, self._points_m
         for leg in range(self._leg, last + 1):
             nearest_m = nearest_on(points_m[leg], points_m[leg + 1], place_m)

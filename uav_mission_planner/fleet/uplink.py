@@ -6,7 +6,7 @@ from collections.abc import Container, Sequence
 from dataclasses import dataclass
 
 from uav_mission_planner.fleet.orders import Stop, Visit
-from uav_mission_planner.fleet.sending import Call
+from uav_mission_planner.fleet.sending import Call, overrun_s
 from uav_mission_planner.model.band import Band
 from uav_mission_planner.model.link import Link
 from uav_mission_planner.model.start import PAD_RADIUS_M, Place
@@ -42,9 +42,9 @@ class Uplink:
     ) -> None:
         self._is_paced, self._link, self._band, self._confirmed = is_paced, link, band, confirmed
         self._turns = deque(
-            _Turn(call, sensor, overrun_s)
+            _Turn(call, sensor, own_s)
             for call in calls
-            for sensor, overrun_s in zip(call.stop.waypoint.sensors, call.overruns_s, strict=True)
+            for sensor, own_s in zip(call.stop.waypoint.sensors, call.overruns_s, strict=True)
         )
         self._calls = deque(calls)  # that are not finished
         self._ended: list[_Turn] = []  # of the first of those
@@ -107,11 +107,11 @@ class Uplink:
                 self.talks_to = (self._turns[0].sensor, self._turns[0].visit)
         self._last_hover = hover
 
-    def finish_at(self, waypoint: int) -> None:
+    def finish_at(self, waypoint: int, is_last: bool) -> None:
         """The vehicle is through with a waypoint."""
         while self._turns and self._turns[0].call.done_by <= waypoint:
             turn = self._turns[0]
-            if self._is_paced and self.talks_to and turn.call.hover != waypoint:
+            if self._is_paced and self.talks_to and turn.call.hover != waypoint and not is_last:
                 return  # it is still in range, and may go on
             self._end_turn()
         while self._calls and self._calls[0].done_by <= waypoint and not self._is_paced:
@@ -156,7 +156,7 @@ class Uplink:
         if not self._is_paced or turn.overrun_s:
             return turn.beyond_s >= turn.overrun_s
         is_wanted = len(self._turns) > 1 and self._rate_mbps(self._turns[1], place_m, hover) > 0
-        return is_wanted and turn.beyond_s >= YIELD_AFTER_S
+        return turn.beyond_s >= (YIELD_AFTER_S if is_wanted else overrun_s(turn.visit))
 
     def _end_turn(self) -> None:
         self._ended.append(ended := self._turns.popleft())
