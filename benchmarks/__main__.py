@@ -5,7 +5,7 @@ import inspect
 from collections.abc import Callable
 from pathlib import Path
 
-from benchmarks import close_enough, country, node, quality, real_flight, refusals, replanning, timing
+from benchmarks import close_enough, country, node, quality, radio, real_flight, refusals, replanning, timing
 from benchmarks.fields import instances
 from benchmarks.records import compare
 
@@ -21,6 +21,7 @@ PLAIN: list[Callable[[], None]] = [
     quality.medium,
     quality.stages,
     real_flight.realistic,
+    radio.on_the_move,
     country.country,
     refusals.refusals,
 ]

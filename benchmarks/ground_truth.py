@@ -13,6 +13,7 @@ from uav_mission_planner import Origin, Scenario
 from uav_mission_planner.airspace.shapes import clearances_m
 from uav_mission_planner.formats.geo.geodesy import to_local_m
 from uav_mission_planner.model.arrays import Floats
+from uav_mission_planner.model.band import band_of
 
 TOPIC = "vehicle_global_position_groundtruth"
 STEP_S = 0.02
@@ -62,11 +63,25 @@ def least_gap_m(tracks: Sequence[Track]) -> float:
     return min(float(np.linalg.norm(each, axis=1).min()) for each in gaps_m)
 
 
-def hold_shares(tracks: Sequence[Track], scenario: Scenario) -> dict[str, float]:
-    """For each sensor: the time that the best UAV spent in its range, over the time that it needs."""
-    shares = {}
-    for sensor in (each for each in scenario.sensors if each.demand_mbit):
-        gaps_m = (np.hypot(*(track.aloft_m[:, :2] - (sensor.x, sensor.y)).T) for track in tracks)
-        in_range_s = max(STEP_S * (each <= scenario.range_of(sensor)).sum() for each in gaps_m)
-        shares[sensor.id] = float(in_range_s * scenario.link.rate_mbps / sensor.demand_mbit)
+def turn_shares(track: Track, scenario: Scenario, order: Sequence[str]) -> dict[str, float]:
+    """For sensors that upload one at a time, in order: what each could send without a break, over its demand."""
+    sensors, link, shares, free = {each.id: each for each in scenario.sensors}, scenario.link, {}, 0
+    for sensor in map(sensors.__getitem__, order):
+        asides_m = np.hypot(*(track.aloft_m[free:, :2] - (sensor.x, sensor.y)).T)
+        slants_m = np.hypot(
+            asides_m, track.aloft_m[free:, 2] - band_of(scenario).ground_m(sensor.x, sensor.y)
+        )
+        rates_mbps = np.array([*map(link.rate_mbps_at, slants_m)]) * (
+            asides_m <= max(scenario.range_of(sensor), PAD_M)
+        )
+        edges = np.flatnonzero(np.diff(np.concatenate([[0], rates_mbps > 0, [0]]))).reshape(-1, 2)
+        shares[sensor.id] = 0.0
+        for first, last in (edges + (round(link.connect_s / STEP_S), 0)).tolist():
+            sent_mbit = np.cumsum(rates_mbps[first:last]) * STEP_S
+            shares[sensor.id] = max(
+                shares[sensor.id], sent_mbit.max(initial=0.0) / max(sensor.demand_mbit, 1e-9)
+            )
+            if shares[sensor.id] >= 1:
+                free += first + int(np.searchsorted(sent_mbit, sensor.demand_mbit)) + 1
+                break
     return shares

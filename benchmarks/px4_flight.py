@@ -1,6 +1,6 @@
 """A flight on a built PX4, with the programs that px4_sitl.launch.py starts, judged by PX4's ground truth.
 
-python -m benchmarks.px4_flight PX4_DIR [--replan] [NAME=VALUE ...]
+python -m benchmarks.px4_flight PX4_DIR [NAME=VALUE ...] [--replan] [--dead ID ...]
 
 The values are the launch file's arguments. Without them, it is scenario=orchard simulator=sih headless=true.
 """
@@ -15,7 +15,8 @@ import numpy as np
 import rclpy
 from std_srvs.srv import SetBool
 
-from benchmarks.ground_truth import heights_on_legs_m, hold_shares, least_gap_m, nearest_zone_m, read_track
+from benchmarks.ground_truth import heights_on_legs_m, least_gap_m, nearest_zone_m, read_track, turn_shares
+from benchmarks.stand_in_payload import StandInPayload
 from benchmarks.tables import print_header, print_row
 from uav_mission_planner import Scenario, load_scenario
 from uav_mission_planner.px4.sitl_supervisor import Simulation
@@ -34,6 +35,7 @@ def main() -> None:
     parser.add_argument("px4_dir")
     parser.add_argument("values", nargs="*", metavar="NAME=VALUE")
     parser.add_argument("--replan", action="store_true", help="withdraw the last UAV in flight")
+    parser.add_argument("--dead", nargs="*", default=[], metavar="ID", help="with confirm_uploads=true")
     options = parser.parse_intermixed_args()
     os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
     given = DEFAULTS | dict(each.split("=", 1) for each in options.values) | {"px4_dir": options.px4_dir}
@@ -49,10 +51,15 @@ def main() -> None:
             stack.callback(NodeProcess(node.executable, namespace, node.parameters).stop)
         rclpy.init()
         names = [uav.name for uav in scenario.fleet]
-        client = PlannerClient(rclpy.create_node("flight", namespace=namespace), names, lambda: None)
+        own = rclpy.create_node("flight", namespace=namespace)
+        client = PlannerClient(own, names, lambda: None)
+        confirms = given.get("confirm_uploads") == "true"
+        payload = StandInPayload(own, scenario, confirms, options.dead, float(given.get("time_scale", 1)))
         _fly(client, len(scenario.sensors), names[-1] if options.replan else None)
         status = client.status(BRIDGE)
-    _report(status, simulation, scenario)
+        if confirms:
+            print(f"The planner says: {client.status()['message']}")
+    _report(status, simulation, scenario, payload)
 
 
 def _fly(client: PlannerClient, sensor_count: int, withdrawn: str | None) -> None:
@@ -71,7 +78,9 @@ def _fly(client: PlannerClient, sensor_count: int, withdrawn: str | None) -> Non
     print(f"{collected()} of {sensor_count} sensors collected, with {plans} plans")
 
 
-def _report(status: dict[str, str], simulation: Simulation, scenario: Scenario) -> None:
+def _report(
+    status: dict[str, str], simulation: Simulation, scenario: Scenario, payload: StandInPayload
+) -> None:
     assert scenario.origin is not None
     tracks = [
         read_track(Path(simulation.folder) / each.name, scenario.origin) for each in simulation.vehicles
@@ -92,14 +101,17 @@ def _report(status: dict[str, str], simulation: Simulation, scenario: Scenario) 
         )
     if simulation.gazebo and len(tracks) > 1:  # in SIH, each vehicle has a clock of its own
         print(f"The least distance between two UAVs was {least_gap_m(tracks):.1f} m")
-    if scenario.link.range_m:
-        shares = hold_shares(tracks, scenario)
-        whole, worst = (
-            sum(share >= 1 for share in shares.values()),
-            min(shares, key=lambda name: shares[name]),
-        )
+    if scenario.longest_range_m and not payload.confirms:
+        shares = {
+            sensor: share
+            for uav, track in zip(scenario.fleet, tracks, strict=True)
+            for sensor, share in turn_shares(
+                track, scenario, list(dict.fromkeys(payload.told[uav.name]))
+            ).items()
+        }
+        whole, worst = sum(share >= 1 for share in shares.values()), min(shares, key=shares.__getitem__)
         print(
-            f"{whole} of {len(shares)} sensors had their whole hold in range; "
+            f"In turn, {whole} of {len(scenario.sensors)} sensors had their whole upload in range; "
             f"the least, '{worst}', had {100 * shares[worst]:.0f} % of it"
         )
 
