@@ -22,6 +22,7 @@ PLAIN: list[Callable[[], None]] = [
     quality.stages,
     real_flight.realistic,
     radio.on_the_move,
+    radio.layers,
     country.country,
     refusals.refusals,
 ]

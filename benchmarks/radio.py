@@ -1,4 +1,4 @@
-"""What collecting on the move gains."""
+"""What collecting on the move and sharing layers gain."""
 
 import time
 from dataclasses import replace
@@ -10,6 +10,7 @@ from benchmarks.tables import print_header, print_row
 from uav_mission_planner import Link, Scenario, load_airframe, solve
 
 SEEDS = 8
+CEILINGS_M = (30, 40, 60, 120)
 
 
 def x500_field(count: int, uavs: int, shape: str, seed: int) -> Scenario:
@@ -51,3 +52,32 @@ def on_the_move() -> None:
                 slower,
             ]
         )
+
+
+def layers() -> None:
+    """The least time of x500s on 1 km² by ceiling, as a mean over three fields; and the highest layer in use."""
+    print_header(
+        "Base and field",
+        "Sensors",
+        "UAVs",
+        *(f"{each} m" for each in CEILINGS_M),
+        "Highest layer (m)",
+        "Worst loss to a lower ceiling (%)",
+    )
+    for count, uavs, shape in (
+        (150, 19, SHAPES[0]),
+        (150, 19, SHAPES[1]),
+        (150, 19, SHAPES[2]),
+        (60, 6, SHAPES[0]),
+    ):
+        plans = [
+            [
+                solve(replace(x500_field(count, uavs, shape, seed), ceiling_m=each), seed=seed).select(1)
+                for each in CEILINGS_M
+            ]
+            for seed in range(3)
+        ]
+        times_s = np.array([[plan.completion_time_s for plan in row] for row in plans])
+        highest_m = max(point.z for row in plans for uav in row[-1].uavs for point in uav.waypoints)
+        loss = 100 * (times_s / np.minimum.accumulate(times_s, axis=1) - 1).max()
+        print_row([shape, count, uavs, *times_s.mean(axis=0), round(highest_m), loss])

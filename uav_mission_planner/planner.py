@@ -17,6 +17,7 @@ from uav_mission_planner.search.candidate import Candidate, Schedules
 from uav_mission_planner.search.control import Control
 from uav_mission_planner.search.front import Front
 from uav_mission_planner.search.goal import Goal
+from uav_mission_planner.search.layers.sharing import kept_apart, on_first_layers
 from uav_mission_planner.search.moaco.colony import ColonySettings, order_stops
 from uav_mission_planner.search.moaco.rays import (
     adjust_rays,
@@ -121,7 +122,7 @@ def replan(
     before = present()
     check_options(before.scenario, seed, refine, time_limit_s)
     control = _started(before.scenario, refine, time_limit_s, None, cancel)
-    problem = control.watch(lambda: prepare(before.scenario, before.starts))
+    problem = control.watch(lambda: prepare(before.scenario, before.starts_on_layers))
     bound = control.watch(lambda: lower_bound(problem))
     carried, lead = _carried(before, problem, control), _lead(deadline_s, energy_limit_j)
     is_rework = refine and carried is not None and carried.is_warm and problem.stop_count > 0
@@ -136,16 +137,18 @@ def replan(
             candidates = (
                 list(dict.fromkeys(_schedules(candidates, refine).non_dominated().candidates)) or candidates
             )
-        problem = control.watch(lambda: prepare(now.scenario, now.starts))
+        problem = control.watch(lambda: prepare(now.scenario, now.starts_on_layers))
         bound = control.watch(lambda: lower_bound(problem))
         steps = math.ceil(effort * rework_steps(problem)) if refine else 0
         candidates = refitted(candidates, problem, lead, steps, seed, control)
+        candidates = kept_apart(candidates) if refine and not now.routes else candidates
         carried = _carried(now, problem, control)
     if carried is None:
         schedules = _schedules(candidates, refine)
     elif refine:
         flying_on = FlyingOn(now.routes, problem)
         candidates += [*flying_on.twins(candidates), *flying_on.unchanged(carried), carried.candidate]
+        candidates = kept_apart(candidates)
         schedules = without_idle_changes(promising_schedules(candidates, carried), carried)
         candidates = list(dict.fromkeys(schedules.candidates))
     else:
@@ -200,7 +203,8 @@ def _search(
         return rays_and_colonies(problem, RaySettings(), generator, control)
     starts, is_warm = ([carried.candidate], carried.is_warm) if carried else ([], False)
     if not is_warm:
-        starts += rays_and_colonies(problem, RaySettings.as_a_start(problem.stop_count), generator, control)
+        settings = RaySettings.as_a_start(problem.stop_count)
+        starts += on_first_layers(problem, lambda each: rays_and_colonies(each, settings, generator, control))
     graph = control.watch(lambda: Graph(problem))
     with Budget(math.ceil(effort * default_steps(problem, is_warm)), threads, control) as budget:
         return Refinery(graph, bound, budget, generator).refine(starts, lead, is_warm)

@@ -5,10 +5,12 @@ from itertools import combinations
 import pytest
 import shapely
 
+from benchmarks.midflight import situation_at
 from test.airspace_support import box, fleet_of, x500_scenario
 from test.support import random_scenario
 from uav_mission_planner import InputError, Position, solve
 from uav_mission_planner.airspace.closeness import close_approaches
+from uav_mission_planner.planner import replan
 
 
 def field(count=24, uavs=4, **changes):
@@ -16,13 +18,43 @@ def field(count=24, uavs=4, **changes):
 
 
 def test_layers_and_pads_keep_the_fleet_apart_however_late_a_uav_is():
-    plan = solve(field(uavs=6)).select(1)
-    assert [uav.waypoints[0].z for uav in plan.uavs] == [30, 35, 40, 45, 50, 55]
+    plan = solve(field(40, uavs=10)).select(1)
     assert all(uav.sorties[0].start_s == 0 for uav in plan.uavs)
-    for low, high in combinations(plan.uavs, 2):
-        path = shapely.LineString([(point.x, point.y) for point in low.waypoints])
-        assert path.distance(shapely.Point(high.home.x, high.home.y)) >= 5
-    assert max(math.hypot(uav.home.x, uav.home.y) for uav in plan.uavs) < 15
+    by_height = sorted(plan.uavs, key=lambda uav: uav.waypoints[0].z)
+    for low, high in combinations(by_height, 2):
+        path, other = (
+            shapely.LineString([(point.x, point.y) for point in each.waypoints]) for each in (low, high)
+        )
+        is_shared = low.waypoints[0].z == high.waypoints[0].z
+        assert path.distance(other if is_shared else shapely.Point(high.home.x, high.home.y)) >= 5
+    assert by_height[-1].waypoints[0].z <= 45
+    assert max(math.hypot(uav.home.x, uav.home.y) for uav in plan.uavs) < 25
+
+
+def test_a_ceiling_that_is_not_reached_changes_nothing():
+    high, low = (solve(field(uavs=8, ceiling_m=each)).select(1) for each in (120, 55))
+    assert high.uavs == low.uavs
+
+
+def test_tracks_that_must_cross_get_layers_of_their_own():
+    fleet = [
+        replace(uav, home=home)
+        for uav, home in zip(fleet_of(2), (Position(0, 0), Position(30, 0)), strict=True)
+    ]
+    scenario = x500_scenario([(15, 400, 4000), (16, 400, 4000)], fleet=fleet)
+    assert sorted(uav.waypoints[0].z for uav in solve(scenario).select(1).uavs) == [30, 35]
+
+
+def test_a_replan_keeps_uavs_on_their_layers():
+    scenario = field(40, uavs=8)
+    plan = solve(scenario).select(1)
+    situation = situation_at(scenario, plan, 45.0)
+    replanned = replan(lambda: situation)
+    again = replanned.front.select(1)
+    assert [uav.waypoints[-2].z for uav in again.uavs] == [uav.waypoints[0].z for uav in plan.uavs]
+    assert [model.altitude_m for model in replanned.fleet_of(again)] == [
+        uav.waypoints[0].z for uav in plan.uavs
+    ]
 
 
 def test_separation_has_its_cost_in_the_plan():
@@ -62,4 +94,4 @@ def test_a_fleet_without_room_for_its_pads_is_refused():
 def test_the_papers_fleet_shares_one_pad_and_layer_unless_told_otherwise():
     together, apart = (solve(random_scenario(12, separation_m=each)).select() for each in (None, 10))
     assert {(uav.home, uav.waypoints[0].z) for uav in together.uavs} == {(Position(0, 0), 30)}
-    assert len({uav.home for uav in apart.uavs}) == len({uav.waypoints[0].z for uav in apart.uavs}) == 3
+    assert len({uav.home for uav in apart.uavs}) == 3

@@ -43,7 +43,7 @@ PLANS = {
 def laid_out(request):
     publication = PLANS[request.param]()
     (route,), (uav,) = publication.plan.uavs, publication.briefing(airspace_of(ZONED), {}).uavs
-    trajectory, points = trajectory_message(route, publication.result.fleet[0], Header())
+    trajectory, points = trajectory_message(route, publication.fleet[0], Header())
     return route, with_points(uav, route, points), trajectory
 
 

@@ -19,6 +19,7 @@ from uav_mission_planner.model.zone import Circle
 COLUMN_SIDES = 8
 MOST_SHARED_CORNERS = 300  # of a region whose roadmaps are kept for the next replan
 Path = tuple[Floats, Flags]
+Pads = tuple[tuple[float, ...], ...]
 
 
 class Columns:
@@ -28,7 +29,17 @@ class Columns:
         self._region, self._separation_m = region, separation_m
         pads_m = [(other.pad.x, other.pad.y) for other in others if other.altitude_m >= own.altitude_m]
         self._pads_m = np.array(pads_m, dtype=float).reshape(-1, 2)
-        self._bypasses: dict[bytes, Path | None] = {}
+        self._all_pads_m = tuple((other.pad.x, other.pad.y) for other in others)
+        self._own, self._others = own, others
+        self._bypasses: dict[tuple[Pads, bytes], Path | None] = {}
+        self._layers: dict[Pads, _Layer] = {}
+
+    def on_layers(self, own_m: float, others_m: Sequence[float]) -> "Columns":
+        """The same pads. What is known of ways around them still holds."""
+        others = [other._replace(altitude_m=each) for other, each in zip(self._others, others_m, strict=True)]
+        moved = Columns(self._own._replace(altitude_m=own_m), others, self._separation_m, self._region)
+        moved._bypasses, moved._layers = self._bypasses, self._layers
+        return moved
 
     def bypass(self, path_m: Floats, is_stop: Flags) -> Path:
         """The path, with every leg that crosses a column bent around it."""
@@ -45,26 +56,27 @@ class Columns:
         return path_m, is_stop
 
     def _around(self, ends_m: Floats) -> Path | None:
-        key = ends_m.tobytes()
-        if key not in self._bypasses:
-            self._bypasses[key] = self._airspace.way(ends_m)
-        return self._bypasses[key]
+        """Around all pads, which serves on any layers; or else around those that it must."""
+        for pads_m in dict.fromkeys((self._all_pads_m, tuple(map(tuple, self._pads_m.tolist())))):
+            key = (pads_m, ends_m.tobytes())
+            if key not in self._bypasses:
+                self._bypasses[key] = self._layer(pads_m).way(ends_m)
+            if (way := self._bypasses[key]) is not None:
+                return way
+        return None
 
-    @cached_property
-    def _airspace(self) -> "_Layer":
-        area = self._region.area
-        make = _shared_layer if shapely.get_num_coordinates(area) <= MOST_SHARED_CORNERS else _Layer
-        return make(
-            tuple(map(tuple, self._pads_m.tolist())), self._separation_m + SKIN_M, shapely.to_wkb(area)
-        )
+    def _layer(self, pads_m: Pads) -> "_Layer":
+        if pads_m not in self._layers:
+            area = self._region.area
+            make = _shared_layer if shapely.get_num_coordinates(area) <= MOST_SHARED_CORNERS else _Layer
+            self._layers[pads_m] = make(pads_m, self._separation_m + SKIN_M, shapely.to_wkb(area))
+        return self._layers[pads_m]
 
 
 class _Layer:
     """The free region less the columns."""
 
-    def __init__(
-        self, pads_m: tuple[tuple[float, ...], ...], radius_m: float, area_wkb: bytes | None
-    ) -> None:
+    def __init__(self, pads_m: Pads, radius_m: float, area_wkb: bytes | None) -> None:
         self._area_wkb = area_wkb
         self._discs = shapely.union_all([disc(Circle(x, y, radius_m), sides=COLUMN_SIDES) for x, y in pads_m])
         self._lock = threading.Lock()  # a prepared geometry must not be used by two threads at once

@@ -18,7 +18,7 @@ RISE_M = 10.0  # of a profile above altitude_m, over gentle terrain
 
 
 def assign_stations(scenario: Scenario, region: Region) -> list[Station]:
-    """Layers rise in the fleet's order, and start again from the lowest once they reach the ceiling."""
+    """Before there are routes: layers rise in the fleet's order, and start again at the ceiling."""
     separation_m = scenario.least_separation_m
     pads = [scenario.home_of(uav) for uav in scenario.fleet]
     if separation_m == 0:
@@ -32,14 +32,18 @@ def assign_stations(scenario: Scenario, region: Region) -> list[Station]:
             taken += _spread(home, len(uavs), taken, separation_m, region)
             for uav, pad in zip(uavs, taken[-len(uavs) :], strict=True):
                 pads[uav] = pad
+    heights_m = layer_heights_m(scenario)
+    return [Station(pad, heights_m[uav % len(heights_m)]) for uav, pad in enumerate(pads)]
+
+
+def layer_heights_m(scenario: Scenario) -> tuple[float, ...]:
+    """Above the ground; no more than there are UAVs."""
+    separation_m = scenario.least_separation_m
     # Over terrain, a layer is a floor, and needs room above it for the profile.
     depth_m = (scenario.ceiling_m - scenario.altitude_m) * (1.0 if scenario.terrain is None else 0.5)
     depth_m = min(depth_m, _room_for_the_best_rate_m(scenario))
-    layers = 1 + math.floor(depth_m / separation_m + 1e-9)
-    heights_m = (scenario.altitude_m + uav % layers * separation_m for uav in range(len(pads)))
-    return [
-        Station(pad, min(height_m, scenario.ceiling_m)) for pad, height_m in zip(pads, heights_m, strict=True)
-    ]
+    count = min(len(scenario.fleet), 1 + math.floor(depth_m / separation_m + 1e-9)) if separation_m else 1
+    return tuple(min(scenario.altitude_m + each * separation_m, scenario.ceiling_m) for each in range(count))
 
 
 def _room_for_the_best_rate_m(scenario: Scenario) -> float:

@@ -167,7 +167,7 @@ class FleetState:
         )
 
     def follow(self, plan: Plan, replanned: Replanned) -> None:
-        for route, model in zip(plan.uavs, replanned.fleet, strict=True):
+        for route, model in zip(plan.uavs, replanned.fleet_of(plan), strict=True):
             self.uavs[route.name].follow(route, model, route.name in replanned.left_out)
 
     def reason_to_replan(self, collected: Set[str], now_s: float) -> str:

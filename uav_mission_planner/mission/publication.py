@@ -14,6 +14,7 @@ from uav_mission_planner.airspace.region import Region
 from uav_mission_planner.fleet.briefing import Airspace, Briefing, UavBriefing, reserve_of, swaps_first
 from uav_mission_planner.mission.searches import Outcome, Search
 from uav_mission_planner.model.band import band_of
+from uav_mission_planner.model.flight import FlightModel
 from uav_mission_planner.model.plan import Plan, UavPlan, Waypoint
 from uav_mission_planner.model.radio.stops import stops_by_sortie
 from uav_mission_planner.model.scenario import Sensor
@@ -37,6 +38,10 @@ class Publication:
     def result(self) -> Replanned:
         assert self.outcome.result is not None
         return self.outcome.result
+
+    @cached_property
+    def fleet(self) -> list[FlightModel]:
+        return self.result.fleet_of(self.plan)
 
     @cached_property
     def unserved(self) -> frozenset[str]:
@@ -85,9 +90,7 @@ class Publication:
         search = self.search
         known = {sensor.id: sensor for sensor in search.scenario.sensors}
         uavs = []
-        for route, model, start in zip(
-            self.plan.uavs, self.result.fleet, self.result.situation.starts, strict=True
-        ):
+        for route, model, start in zip(self.plan.uavs, self.fleet, self.result.situation.starts, strict=True):
             sensors, reserve = route.sensors, reserve_of(model)
             uavs.append(
                 UavBriefing(

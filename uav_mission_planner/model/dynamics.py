@@ -143,7 +143,9 @@ def _corner_speed_mps(craft: Records, path_m: Floats, leg: int, east: float, nor
     next_m, next_east, next_north = _course(path_m, leg + 1)
     cosine = min(max(east * next_east + north * next_north, -1.0), 1 - 1e-12)
     arc_mps = craft.corner_speed_mps * math.sqrt(math.sqrt((1 + cosine) / (1 - cosine)))
-    stoppable_mps = math.sqrt(2 * craft.acceleration_mps2 * next_m)
+    # PX4 allows for the time that it takes to begin braking, which is about twice what it then loses.
+    lag_mps = 2 * craft.settle_s * craft.acceleration_mps2
+    stoppable_mps = math.sqrt(lag_mps**2 + 2 * craft.acceleration_mps2 * next_m) - lag_mps
     if next_m == 0:
         return 0.0
     return min(

@@ -1,7 +1,7 @@
 """What it costs one UAV to fly in one scenario."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -85,6 +85,13 @@ class FlightModel:
             start=start or Start(),
             band=band_of(scenario),
         )
+
+    def on_layer(self, altitude_m: float) -> "FlightModel":
+        if altitude_m == self.altitude_m:
+            return self
+        moved = replace(self, altitude_m=altitude_m)
+        vars(moved).update(frugal_speed_mps=self.frugal_speed_mps, craft=self.craft)  # which are slow to find
+        return moved
 
     @cached_property
     def is_plain(self) -> bool:

@@ -18,4 +18,5 @@ class Start:
     velocity_mps: tuple[float, float] = (0.0, 0.0)  # east and north
     charge: float = 1.0  # a share of the battery
     swapping_s: float = 0.0  # on the ground: how long its battery swap has been under way
+    layer_m: float | None = None  # of the plan that it flies
     takes_work: bool = True  # if not, it only flies home

@@ -26,7 +26,7 @@ class Bound:
         """A value of the goal's own objective that no plan can beat."""
         overall = self.objectives.completion_time_s if goal.minimise_time else self.objectives.max_energy_j
         alone = [
-            min(goal.load_of(RouteCost(problem, uav, np.array([stop]))) for uav in problem.unlike_uavs)
+            min(goal.load_of(RouteCost(problem.lowest, uav, np.array([stop]))) for uav in problem.unlike_uavs)
             for stop in self.dearest_stops
         ]
         return max([overall, *(load for load in alone if load < np.inf)])
@@ -48,8 +48,8 @@ def lower_bound(problem: Problem) -> Bound:
     alone = np.full((2, problem.stop_count), np.inf)  # rows: time, energy
     per_metre, per_hold_second, per_uav = np.full((3, 2), np.inf)
     from_home_m = np.full(problem.stop_count, np.inf)
-    for uav in problem.unlike_uavs:
-        model = problem.fleet[uav]
+    for uav in problem.lowest.unlike_uavs:
+        model = problem.lowest.fleet[uav]
         out_m, back_m = (
             np.maximum(np.hypot(*(problem.sensors_m - places_m[uav]).T) - ranges_m, 0.0)
             for places_m in (problem.starts_m, problem.homes_m)

@@ -18,6 +18,7 @@ from uav_mission_planner.search.candidate import Candidate
 from uav_mission_planner.search.control import Control
 from uav_mission_planner.search.goal import FASTEST
 from uav_mission_planner.search.hover_points import place_stops
+from uav_mission_planner.search.layers.colouring import best_layers, meetings_of
 from uav_mission_planner.search.moaco.colony import ColonySettings, order_stops
 from uav_mission_planner.search.preparation import prepare
 from uav_mission_planner.search.refine.disc_moves import disc_worker
@@ -35,6 +36,7 @@ def load_kernels(refine: bool) -> None:
         leg_phases(start.problem.fleet[0], np.eye(2), np.ones(2, dtype=bool), np.ones(1))
         mark_close_legs(np.zeros((2, 2)), np.zeros((1, 2)), 1.0, np.zeros(1, dtype=bool))
         if refine:
+            best_layers(meetings_of([start.costs[0].tracks], 1.0), np.zeros((1, 1)), np.zeros(1, np.int64))
             replica = Replica(Graph(start.problem), start, FASTEST, np.random.default_rng(0))
             replica.run(1, 0.0, 1.0)
             replica.best()

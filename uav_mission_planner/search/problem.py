@@ -12,6 +12,7 @@ from uav_mission_planner.airspace.columns import Columns
 from uav_mission_planner.airspace.detours import Roads, trace
 from uav_mission_planner.airspace.relief import Relief
 from uav_mission_planner.airspace.roadmap import Roadmap
+from uav_mission_planner.airspace.stations import layer_heights_m
 from uav_mission_planner.model.arrays import Flags, Floats, Indices
 from uav_mission_planner.model.dynamics import ENERGY_J
 from uav_mission_planner.model.flight import Cost, FlightModel
@@ -108,6 +109,35 @@ class Problem:
     def with_stops_at(self, stops_m: Floats) -> "Problem":
         moved = replace(self, stops_m=stops_m)
         vars(moved)["known_costs"] = self.known_costs
+        return moved
+
+    @cached_property
+    def layers_m(self) -> tuple[float, ...]:
+        """Those that a search may choose from. None over terrain, where layers do not keep UAVs apart."""
+        heights_m = layer_heights_m(self.scenario)
+        return heights_m if len(heights_m) > 1 and self.scenario.terrain is None else ()
+
+    @cached_property
+    def layers(self) -> Indices:
+        """Each UAV's, by number."""
+        return np.searchsorted(self.layers_m, [model.altitude_m for model in self.fleet])
+
+    @cached_property
+    def lowest(self) -> "Problem":
+        """With all UAVs on the lowest layer, where each could be."""
+        return self.on_layers(np.zeros(len(self.fleet), np.int64)) if self.layers_m else self
+
+    def on_layers(self, layers: Indices) -> "Problem":
+        if np.array_equal(layers, self.layers):
+            return self
+        heights_m = [self.layers_m[each] for each in layers.tolist()]
+        fleet = tuple(model.on_layer(each) for model, each in zip(self.fleet, heights_m, strict=True))
+        columns = tuple(
+            own.on_layers(heights_m[uav], heights_m[:uav] + heights_m[uav + 1 :])
+            for uav, own in enumerate(self.columns)
+        )
+        moved = replace(self, fleet=fleet, columns=columns)
+        vars(moved)["roads"] = self.roads
         return moved
 
     def first_place(self, uav: int, sortie: int) -> int:

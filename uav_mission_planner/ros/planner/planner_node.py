@@ -167,7 +167,7 @@ class MissionPlanner(Node):
     def _publish(self, new: NewPlan) -> None:
         published, plan = new.publication, new.publication.plan
         header = Header(stamp=stamp_message(published.stamp_ns), frame_id=self._settings["frame_id"])
-        self._outputs.publish(plan, published.result.fleet, new.briefing, header)
+        self._outputs.publish(plan, published.fleet, new.briefing, header)
         with self._diagnostics.reporting(DRAWING):
             self._markers.show_plan(self._mission, header)
         self._diagnostics.update(

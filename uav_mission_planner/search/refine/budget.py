@@ -90,6 +90,13 @@ class Budget:
                 self._steps_per_thread = max(1, int((self._steps_per_thread + pace * self._time_limit_s) / 2))
             self.control.report(self.spent)
 
+    def cool_briefly(self, replicas: Sequence[Replica], cooled: tuple[float, float], share: float) -> None:
+        """Without a clock, it is on top of the budget, so that it also follows the last run."""
+        if self.is_timed:
+            self.cool(replicas, cooled, share)
+        else:
+            self._run_slice(replicas, math.ceil(self.steps_in(share)), *cooled)
+
     def _run_slice(self, replicas: Sequence[Replica], steps: int, first: float, last: float) -> None:
         def run(replica: Replica) -> None:
             per_step = (last - first) / steps

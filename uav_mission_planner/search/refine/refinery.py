@@ -9,6 +9,7 @@ from uav_mission_planner.search.bound import Bound
 from uav_mission_planner.search.candidate import Candidate
 from uav_mission_planner.search.goal import FASTEST, THRIFTIEST, Goal
 from uav_mission_planner.search.hover_points import with_best_hover_points
+from uav_mission_planner.search.layers.sharing import from_the_nearest_pads, with_shared_layers
 from uav_mission_planner.search.problem import Problem
 from uav_mission_planner.search.refine.anneal import WARM_START_FROM
 from uav_mission_planner.search.refine.budget import Budget
@@ -30,6 +31,8 @@ REHEAT_FROM = (0.8, 0.25)  # with little effort, and with enough
 MOST_ENTRANTS = 64
 TIDY_SHARE = 0.06  # of the effort for a goal
 TIDY_STEPS_PER_STOP = 100
+BALANCE_ROUNDS, BALANCE_STEPS_PER_STOP, BALANCE_FROM = 3, 15, 0.85
+BALANCE_SHARE = 0.1  # of the effort for a goal, at the most, for each round
 FEW_STEPS = 1000  # with fewer, setting a run up takes longer than running it
 
 
@@ -52,12 +55,13 @@ class Refinery:
         self._graph, self._bound, self._budget, self._generator = graph, bound, budget, generator
         self._problem = graph.problem
         self._found: dict[bytes, Candidate] = {}
+        self._is_warm = True  # so that sensors stay with their UAVs
         self._is_brief = budget.steps_in(1.0) < FEW_STEPS
 
     def refine(self, starts: Sequence[Candidate], lead: Goal, is_warm: bool) -> list[Candidate]:
         """The best routes found for goals along the front, `lead` first among them."""
         budget = self._budget
-        is_one_problem = self._is_one_problem()
+        is_one_problem, self._is_warm = self._is_one_problem(), is_warm
         lead = FASTEST if is_one_problem else lead
         # A long search stays hot for long, so a short one first sees if the bound is within easy reach.
         scout = default_steps(self._problem, is_warm) / budget.steps_in(1.0)
@@ -68,7 +72,7 @@ class Refinery:
                 starts, lead, (1 if is_one_problem else LEAD_SHARE) * (1 - budget.spent), is_warm
             )
         if not self._found:
-            self._keep(starts[0])
+            self._keep(with_shared_layers(starts[0]))
         if is_one_problem:
             return list(self._found.values())
         if self._is_brief:
@@ -167,7 +171,7 @@ class Refinery:
         """The search all but ignores UAVs with slack, so their routes are straightened afterwards."""
         if self._is_brief:
             for replica in replicas:
-                self._keep(self._best_of(replica))
+                self._keep(with_shared_layers(self._best_of(replica)))
             return
         tidiers = []
         for replica in replicas:
@@ -179,14 +183,47 @@ class Refinery:
         enough = TIDY_STEPS_PER_STOP * self._problem.stop_count / self._budget.steps_in(1.0)
         self._budget.cool(tidiers, (0.0, 1.0), min(enough, TIDY_SHARE * goal_share))
         with self._budget.reserving():
-            for tidier in tidiers:
-                self._keep(self._best_of(tidier))
+            found = [self._best_of(tidier) for tidier in tidiers]
+            layered = [self._layered(each) for each in found]
+            for each in layered:
+                self._keep(each)
+        self._balance(
+            [
+                (new, replica.goal)
+                for new, old, replica in zip(layered, found, replicas, strict=True)
+                if new is not old
+            ],
+            goal_share,
+        )
+
+    def _layered(self, found: Candidate) -> Candidate:
+        return with_shared_layers(found if self._is_warm else from_the_nearest_pads(found))
+
+    def _balance(self, moved: Sequence[tuple[Candidate, Goal]], goal_share: float) -> None:
+        """Routes that have changed layers are evened out by cold runs, which may change the layers again."""
+        budget, best = self._budget, {}
+        enough = BALANCE_STEPS_PER_STOP * self._problem.stop_count / budget.steps_in(1.0)
+        for _ in range(BALANCE_ROUNDS):
+            if not moved or (budget.is_timed and budget.spent >= 1):
+                break
+            replicas = [self._replica(start, goal) for start, goal in moved]
+            budget.cool_briefly(replicas, (BALANCE_FROM, 1.0), min(enough, BALANCE_SHARE * goal_share))
+            with budget.reserving():
+                found = [self._best_of(replica) for replica in replicas]
+                layered = [with_shared_layers(each) for each in found]
+            for each, replica in zip(layered, replicas, strict=True):
+                best[replica.goal] = min(best.get(replica.goal, each), each, key=replica.goal.rank)
+            moved = [
+                (new, r.goal) for new, old, r in zip(layered, found, replicas, strict=True) if new is not old
+            ]
+        for each in best.values():
+            self._keep(each)
 
     def _keep(self, found: Candidate) -> None:
         # Away from its reference speeds the kernel only estimates what a battery must give.
         found = found if found.is_flyable else flyable(found.problem, found.routes)
         if found.is_flyable:
-            key = b"|".join(route.tobytes() for route in found.routes)
+            key = b"|".join(each.tobytes() for each in (*found.routes, found.problem.layers))
             if self._is_brief and key in self._found:
                 return
             self._found[key] = kept = self._placed(found)

@@ -9,7 +9,7 @@ import shapely
 
 from uav_mission_planner.airspace.region import Region
 from uav_mission_planner.airspace.relief import Relief
-from uav_mission_planner.airspace.stations import assign_stations, free_pad
+from uav_mission_planner.airspace.stations import assign_stations, free_pad, layer_heights_m
 from uav_mission_planner.model.flight import FlightModel, Station
 from uav_mission_planner.model.scenario import Position, Scenario
 from uav_mission_planner.model.start import LAYER_TOLERANCE_M, PAD_RADIUS_M, Place, Start
@@ -29,16 +29,19 @@ def settled_fleet(
             left_out[uav.name], start = "stands where it may not fly; move it to its pad", OUT
         model = FlightModel.of(uav, scenario, station)
         aloft_m = start.aloft_m and _in_clear_air(start.aloft_m, model, region)
-        model = replace(model, start=replace(start, pad=None, aloft_m=aloft_m))
+        model = replace(model, start=replace(start, pad=None, layer_m=None, aloft_m=aloft_m))
         fleet.append(model if _brakes_in_the_clear(model, region) else _at_rest(model))
     return tuple(fleet), left_out
 
 
 def _stations(scenario: Scenario, region: Region, starts: Sequence[Start]) -> list[Station]:
-    """A UAV keeps the place that it stood on, if it may fly there. No other is sent to that place."""
-    stations = assign_stations(scenario, region)
+    """A UAV keeps its layer, and the place that it stood on if it may fly there. No other is sent to that place."""
+    stations, heights_m = assign_stations(scenario, region), layer_heights_m(scenario)
     for uav, start in enumerate(starts):
         pad = start.pad
+        if start.layer_m is not None and scenario.terrain is None:
+            nearest = int(np.abs(np.subtract(heights_m, start.layer_m)).argmin())
+            stations[uav] = stations[uav]._replace(altitude_m=heights_m[nearest])
         if pad and not _is_own(stations[uav], start) and region.holds(np.array([(pad.x, pad.y)]))[0]:
             stations[uav] = stations[uav]._replace(pad=pad)
     strays = [start.pad for start in starts if start.pad]

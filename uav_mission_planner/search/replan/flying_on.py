@@ -25,6 +25,7 @@ class Sortie(NamedTuple):
     stops_m: Floats
     mbit: float
     speed_mps: float
+    layer_m: float
 
 
 def _mbit(plan: UavPlan, points: Sequence[Waypoint]) -> float:
@@ -54,6 +55,7 @@ class FlyingOn:
                 np.array([(point.x, point.y) for point in ahead for _ in point.sensors]).reshape(-1, 2),
                 _mbit(plan, ahead),
                 plan.speed_mps,
+                model.altitude_m,
             )
 
     def unchanged(self, carried: Carried) -> list[Candidate]:
@@ -79,7 +81,7 @@ class FlyingOn:
         if (flown := self._sorties.get(uav)) is None:
             return 0.0
         stops = problem.sorties_of(uav, route)[0]
-        is_same = (
+        is_same = problem.fleet[uav].altitude_m == flown.layer_m and (
             problem.sensor_ids[stops].tolist() == flown.sensor_ids
             and (np.abs(problem.stops_m[stops] - flown.stops_m) < SAME_PLACE_M).all()
             and abs(problem.reception.mbits[stops].sum() - flown.mbit) < SAME_MBIT

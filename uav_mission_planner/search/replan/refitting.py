@@ -36,7 +36,9 @@ def refitted(
     own_steps = max(round(MENDING_SHARE * steps / len(candidates)), min(steps, STEPS_PER_CALL))
     found = []
     for candidate, goal in zip(candidates, _goals_of(candidates, lead), strict=True):
-        carried = carry_over(visits_in_routes(candidate), problem, control, is_needed=True)
+        carried = carry_over(
+            visits_in_routes(candidate), _on_its_layers(problem, candidate), control, is_needed=True
+        )
         assert carried is not None
         best, has_new = carried.candidate, carried.new_share > 0
         if steps and problem.stop_count and (mends_all or has_new or not carried.uncut.is_flyable):
@@ -50,6 +52,12 @@ def refitted(
             best = with_best_hover_points(best, control)
         found.append(best)
     return found
+
+
+def _on_its_layers(problem: Problem, candidate: Candidate) -> Problem:
+    is_alike = problem.layers_m and problem.layers_m == candidate.problem.layers_m
+    is_alike = is_alike and len(problem.fleet) == len(candidate.problem.fleet)
+    return problem.on_layers(candidate.problem.layers) if is_alike else problem
 
 
 def _goals_of(candidates: Sequence[Candidate], lead: Goal) -> list[Goal]:

@@ -5,16 +5,34 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from uav_mission_planner.model.flight import FlightModel
-from uav_mission_planner.model.plan import UavPlan
+from uav_mission_planner.model.plan import Plan, UavPlan
 from uav_mission_planner.model.scenario import Scenario
 from uav_mission_planner.model.start import Start
 from uav_mission_planner.search.front import Front
+
+
+def layer_of(route: UavPlan) -> float | None:
+    """Over level ground. None for a UAV that has nothing to fly, or only lands."""
+    only_lands = all(
+        each.kind in ("via", "land") and (each.x, each.y) == (route.waypoints[-1].x, route.waypoints[-1].y)
+        for each in route.waypoints
+    )
+    return None if only_lands or route.waypoints[-1].ground_m is not None else route.waypoints[-2].z
 
 
 class Situation(NamedTuple):
     scenario: Scenario  # with only what is still to be collected
     starts: Sequence[Start] = ()
     routes: Sequence[UavPlan] = ()  # being flown, from each UAV's present sortie on
+
+    @property
+    def starts_on_layers(self) -> list[Start]:
+        """Each with the layer of its route; without one, the height at which it is found."""
+        planned_m = {route.name: layer_of(route) for route in self.routes}
+        return [
+            replace(start, layer_m=planned_m.get(uav.name) or (start.aloft_m and start.aloft_m[2]))
+            for uav, start in zip(self.scenario.fleet, self.starts, strict=False)
+        ]
 
     def differs_from(self, other: "Situation") -> bool:
         """Pads aside: a UAV first heard on its pad is no news, and one that is off it is replanned."""
@@ -25,5 +43,10 @@ class Situation(NamedTuple):
 class Replanned(NamedTuple):
     front: Front
     situation: Situation
-    fleet: Sequence[FlightModel]  # with the pads, layers and starts that the plans use
+    fleet: Sequence[FlightModel]  # with the pads and starts that the plans use
     left_out: Mapping[str, str]  # UAVs that could not be planned for, and why
+
+    def fleet_of(self, plan: Plan) -> list[FlightModel]:
+        """On that plan's layers."""
+        pairs = zip(self.fleet, plan.uavs, strict=True)
+        return [model.on_layer(layer_of(route) or model.altitude_m) for model, route in pairs]

@@ -1,0 +1,1 @@
+"""Choosing the cruise layers for a mission over level ground."""

@@ -1,0 +1,104 @@
+"""Routes on the layers that suit them."""
+
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+
+import numpy as np
+from scipy.optimize import linear_sum_assignment
+
+from uav_mission_planner.model.arrays import Floats, Indices
+from uav_mission_planner.model.scenario import Position
+from uav_mission_planner.search.candidate import Candidate
+from uav_mission_planner.search.layers.colouring import FIRST_LAYERS, best_layers, meetings_of
+from uav_mission_planner.search.problem import RETURN, Problem
+from uav_mission_planner.search.sorties import fitted, flyable
+
+MOST_COLOURINGS = 4
+
+
+def on_first_layers(problem: Problem, starts_for: Callable[[Problem], list[Candidate]]) -> list[Candidate]:
+    """Starts on few layers, whatever the ceiling; on one each if there are returns, whose legs cross all."""
+    if not problem.layers_m or any(model.is_underway for model in problem.fleet):
+        return starts_for(problem)
+    starts = starts_for(
+        problem.on_layers(np.arange(len(problem.fleet)) % min(FIRST_LAYERS, len(problem.layers_m)))
+    )
+    has_returns = any((route == RETURN).any() for route in starts[0].routes)
+    return [flyable(problem, each.routes) for each in starts] if has_returns else starts
+
+
+def with_shared_layers(candidate: Candidate) -> Candidate:
+    """Tracks that meet share one only if the ceiling leaves no other. A raised UAV may lack the charge."""
+    problem, routes = candidate.problem, candidate.routes
+    if not problem.layers_m:
+        return candidate
+    separation_m, times_s = problem.scenario.least_separation_m, _times_by_layer_s(candidate)
+    meetings = meetings_of(
+        [[*filter(None, problem.tracks(*each))] for each in enumerate(routes)], separation_m
+    )
+    for _ in range(MOST_COLOURINGS):
+        layered = problem.on_layers(best_layers(meetings, times_s, problem.layers))
+        found = candidate if layered is problem else Candidate(layered, routes)
+        # A bend around a pad can bring two tracks together.
+        bent = meetings.joined(meetings_of([cost.tracks for cost in found.costs], separation_m))
+        if bent.clashes(layered.layers) == meetings.clashes(layered.layers):
+            break
+        meetings = bent
+    return found
+
+
+def kept_apart(candidates: Sequence[Candidate]) -> list[Candidate]:
+    """Those whose tracks meet on a layer get other layers."""
+    return [fitted(with_shared_layers(each)) if has_clashes(each) else each for each in candidates]
+
+
+def has_clashes(candidate: Candidate) -> bool:
+    problem = candidate.problem
+    if not problem.layers_m or len(set(problem.layers.tolist())) == len(problem.fleet):
+        return False
+    meetings = meetings_of([cost.tracks for cost in candidate.costs], problem.scenario.least_separation_m)
+    return meetings.clashes(problem.layers) > 0
+
+
+def from_the_nearest_pads(candidate: Candidate) -> Candidate:
+    """Like UAVs on the ground swap routes, so that each leaves its pad outwards and crosses few others."""
+    problem, routes, groups = candidate.problem, list(candidate.routes), defaultdict(list)
+    for uav, model in enumerate(problem.fleet if problem.layers_m else ()):
+        if not model.is_underway and model.start.takes_work:
+            groups[replace(model, home=Position(), altitude_m=0.0)].append(uav)
+    layers = problem.layers.copy() if groups else np.empty(0, np.int64)
+    for uavs in groups.values():
+        lengths_m = np.array(
+            [_to_and_from_m(problem, candidate.routes[uav], problem.homes_m[uavs]) for uav in uavs]
+        )
+        for old, new in zip(*linear_sum_assignment(lengths_m), strict=True):
+            routes[uavs[new]], layers[uavs[new]] = candidate.routes[uavs[old]], problem.layers[uavs[old]]
+    if all(new is old for new, old in zip(routes, candidate.routes, strict=True)):
+        return candidate
+    swapped = Candidate(problem.on_layers(layers), tuple(routes))
+    return swapped if swapped.is_flyable else candidate
+
+
+def _to_and_from_m(problem: Problem, route: Indices, pads_m: Floats) -> Floats:
+    """From each pad: the first and the last leg of every sortie."""
+    is_return = np.concatenate([[True], route == RETURN, [True]])
+    ends = np.concatenate([route[is_return[:-2]], route[is_return[2:]]])
+    return np.asarray(np.linalg.norm(problem.stops_m[ends] - pads_m[:, None], axis=2).sum(axis=1))
+
+
+def _times_by_layer_s(candidate: Candidate) -> Floats:
+    problem, rows = candidate.problem, []
+    heights_m = np.array(problem.layers_m)
+    for model, cost in zip(problem.fleet, candidate.costs, strict=True):
+        up_s, down_s = (
+            1 / (each or np.inf)
+            for each in (model.airframe.climb_speed_mps, model.airframe.descent_speed_mps)
+        )
+        rises_m, aloft_m = heights_m - model.altitude_m, model.start.aloft_m
+        times_s = min(cost.times_s[0], 1e9) + (len(cost.tracks) * (up_s + down_s) + 1e-6) * rises_m
+        if aloft_m is not None:  # it has to sink to a layer below it, and to halt for any other
+            times_s += np.maximum(aloft_m[2] - heights_m, 0.0) * (up_s + down_s)
+            times_s += (model.halt.time_s + 1e-3) * (np.abs(heights_m - aloft_m[2]) > 1e-6)
+        rows.append(times_s)
+    return np.array(rows)
