@@ -154,7 +154,7 @@ def test_any_broken_stop_is_rejected(farm, data):
         ({"wind": Wind(speed_mps=9)}, "cannot make against the wind"),
         ({"no_fly": [box(100, -700, 101, 700, "wire")], "zone_margin_m": 0}, "enters zone 'wire'"),
         ({"geofence": circle(0, 0, 700)}, "leaves the geofence"),
-        ({"ceiling_m": 36}, "leaves its layer"),
+        ({"altitude_m": 31}, "leaves its layer"),
     ],
 )
 def test_a_plan_is_rejected_under_stricter_rules(farm, changes, fault):

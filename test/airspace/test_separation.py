@@ -58,7 +58,8 @@ def test_a_replan_keeps_uavs_on_their_layers():
 
 
 def test_separation_has_its_cost_in_the_plan():
-    apart, together = (solve(field(separation_m=each)).select(1) for each in (25, 0))
+    rows = [(400, 3 * step, 3000) for step in range(3)]
+    apart, together = (solve(x500_scenario(rows, uavs=3, separation_m=each)).select(1) for each in (25, 0))
     assert apart.completion_time_s > together.completion_time_s + 10
 
 

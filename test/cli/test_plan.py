@@ -34,7 +34,7 @@ def test_it_prints_a_table_and_writes_the_plan_and_picture(tmp_path, capsys):
     assert main(["plan", "example", *flags]) == 0
     expected = solve(load_scenario("example", uavs=2), seed=3).select(0.8)
     written = json.loads(plan_file.read_text())
-    assert (written["version"], written["time_weight"], written["unserved"]) == (1, 0.8, [])
+    assert (written["version"], written["time_weight"], written["unserved"]) == (2, 0.8, [])
     assert written["origin"] == {"lat": 47.397742, "lon": 8.545594, "alt_m": 488}
     assert written["completion_time_s"] == expected.completion_time_s
     assert written["lower_bound"].keys() == {"completion_time_s", "max_energy_j"}

@@ -37,8 +37,10 @@ def hand_over(dispatcher, publication):
 class Simulation:
     STEP_S = 0.25
 
-    def __init__(self, scenario, auto_go=True):
-        self.dispatcher = Dispatcher(lambda name, _: SimulatedVehicle(name), auto_go)
+    def __init__(self, scenario, auto_go=True, awaits_answers=False):
+        self.dispatcher = Dispatcher(
+            lambda name, _: SimulatedVehicle(name), auto_go, awaits_answers=awaits_answers
+        )
         self.publication = planned(scenario)
         self.plan = hand_over(self.dispatcher, self.publication)
         self.pilots, self.time_s, self.on_step = self.dispatcher.pilots, 0.0, lambda finished: None

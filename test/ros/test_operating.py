@@ -145,9 +145,9 @@ def test_inputs_as_mavros_sends_them(system):
 
     def pads():
         plan = system.next_plan()
-        return [tuple(round(each) for each in places(plan, name)[0]) for name in ("uav1", "uav2")]
+        return [tuple(round(each) for each in places(plan, name)[0][:2]) for name in ("uav1", "uav2")]
 
-    system.wait_for("a plan from their pads", lambda: pads() == [(0, 40, 30), (0, -40, 35)], 60)
+    system.wait_for("a plan from their pads", lambda: pads() == [(0, 40), (0, -40)], 60)
     assert system.wait_for_status("level", "0")["absent"] == ""
 
 

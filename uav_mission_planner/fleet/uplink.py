@@ -11,7 +11,7 @@ from uav_mission_planner.model.band import Band
 from uav_mission_planner.model.link import Link
 from uav_mission_planner.model.start import PAD_RADIUS_M, Place
 
-LONGEST_GAP_S = 1.5  # between two reports, in which the track is still known
+LONGEST_GAP_S = 3.0  # between two reports, in which the track is still known
 PASSED_M = 2.0  # beyond a stop's point
 SAMPLING_S = 1.0  # by which an upload may seem short, as its track is known only at moments
 YIELD_AFTER_S = 0.3  # beyond its time, to a sensor that is waiting

@@ -1,0 +1,124 @@
+"""Uploads on the move, and uploads that a payload confirms."""
+
+from dataclasses import replace
+
+import pytest
+
+from test.airspace_support import fleet_of, x500_scenario
+from test.fleet.support import Simulation
+from uav_mission_planner import Link, load_scenario
+from uav_mission_planner.fleet.pilot_state import Mode
+from uav_mission_planner.fleet.simulated_payload import SimulatedPayloads
+
+MOVING = Link(range_m=60, on_the_move=True)
+
+
+class Talking(Simulation):
+    """It notes when each sensor is announced. With `shares`, payloads confirm uploads."""
+
+    STEP_S = 0.1
+
+    def __init__(self, scenario, shares=None):
+        super().__init__(scenario, awaits_answers=shares is not None)
+        self.told_s, payloads = {}, SimulatedPayloads(shares or {})
+
+        def talk(_):
+            for name, pilot in self.pilots.items():
+                if pilot.talks_to:
+                    self.told_s.setdefault(pilot.talks_to[0], []).append(self.time_s - self.started_s)
+                sensor = payloads.advance(name, pilot.talks_to, pilot.vehicle.place_m, self.STEP_S, scenario)
+                if sensor and shares is not None:
+                    self.dispatcher.confirm(sensor)
+
+        self.on_step, self.started_s = talk, self.time_s
+        self.dispatcher.start()
+
+    def land(self):
+        self.wait(5)
+        self.until(lambda: not any(pilot.is_aloft for pilot in self.pilots.values()))
+        return self.time_s - self.started_s
+
+    def misses(self):
+        return [each.sensor for each in self.dispatcher.unanswered.to_report(self.dispatcher.collected, 1e9)]
+
+
+def test_a_plan_on_the_move_is_flown_in_its_time_with_every_upload_by_its_end():
+    flight = Talking(load_scenario("meadow"))
+    assert flight.land() == pytest.approx(flight.plan.completion_time_s, abs=1)
+    assert (len(flight.dispatcher.collected), flight.dispatcher.mode) == (50, Mode.STOPPED)
+    for upload in (each for uav in flight.plan.uavs for each in uav.uploads if each.mbit > 20):
+        told_s = flight.told_s[upload.sensor]
+        assert told_s[-1] < upload.end_s + 0.3
+        assert len(told_s) * flight.STEP_S > upload.end_s - upload.start_s - 0.25
+
+
+def test_an_upload_that_a_pause_cuts_short_is_made_again_in_full():
+    flight = Talking(x500_scenario([(400, 0, 400), (900, 0, 50)], link=MOVING))
+    flight.until(lambda: len(flight.told_s.get("1", ())) > 60)
+    flight.dispatcher.pause()
+    flight.wait(20)
+    assert "1" not in flight.dispatcher.collected
+    flight.told_s.clear()
+    flight.dispatcher.start()
+    flight.land()
+    assert (len(flight.told_s["1"]) >= 79, sorted(flight.dispatcher.collected)) == (True, ["1", "2"])
+
+
+def test_a_uav_that_is_too_fast_for_an_upload_comes_back_for_it():
+    flight = Talking(x500_scenario([(400, 0, 400), (900, 0, 50)], link=MOVING))
+    vehicle, advance = flight.pilots["uav1"].vehicle, flight.pilots["uav1"].vehicle.advance
+
+    def hurried(step_s):
+        advance(2 * step_s)
+        vehicle._clock_s -= step_s
+
+    vehicle.advance = hurried
+    flight.until(lambda: flight.pilots["uav1"].steering.route is None and "1" in flight.told_s)
+    assert "1" not in flight.dispatcher.collected
+    vehicle.advance = advance
+    flight.land()
+    assert sorted(flight.dispatcher.collected) == ["1", "2"]
+
+
+def test_the_sensors_of_one_stop_are_announced_in_turn():
+    flight = Talking(x500_scenario([(400, y, 200) for y in (-10, 10)], link=Link(range_m=40)))
+    flight.land()
+    first_s, second_s = sorted(flight.told_s.values())
+    assert (first_s[-1] < second_s[0], len(first_s), len(second_s)) == (True, *[pytest.approx(40, abs=2)] * 2)
+
+
+@pytest.mark.parametrize(
+    ("share", "later_s", "is_collected"), [(2.0, -10, True), (0.8, 5, True), (0.0, 20, False)]
+)
+def test_a_hover_ends_on_the_payloads_word_or_a_bounded_time_later(share, later_s, is_collected):
+    flight = Talking(x500_scenario([(400, 0, 1000)]), {"1": share})
+    # The talk begins in the last metres before the stop.
+    assert flight.land() - flight.plan.completion_time_s == pytest.approx(later_s - 1.5, abs=1)
+    assert ("1" in flight.dispatcher.collected, flight.misses()) == (is_collected, ["1"] * (not is_collected))
+    assert (flight.dispatcher.mode is Mode.STOPPED) == is_collected
+
+
+def test_waiting_for_answers_never_takes_the_reserve_even_if_the_link_is_lost():
+    rows = [(200, 30 * step, 1000) for step in range(4)]
+    needed_j = Talking(x500_scenario(rows)).plan.max_energy_j
+    scenario = x500_scenario(rows, fleet=fleet_of(1, battery_wh=1.1 * needed_j / 0.8 / 3600))
+    flight = Talking(scenario, dict.fromkeys("1234", 0.0))
+    flight.wait(5)
+    vehicle = flight.pilots["uav1"].vehicle
+    vehicle.advance(1000)
+    assert (vehicle.is_aloft, 0.2 < vehicle.charge < 0.24) == (False, True)
+
+
+def test_a_dead_sensor_on_the_move_holds_up_neither_the_uav_nor_the_next_sensor():
+    scenario = x500_scenario([(400, 0, 200), (430, 0, 200), (900, 0, 50)], link=MOVING)
+    flight = Talking(scenario, {"1": 0.0})
+    assert flight.land() <= flight.plan.completion_time_s + 0.5
+    assert (sorted(flight.dispatcher.collected), flight.misses()) == (["2", "3"], ["1"])
+
+
+def test_a_late_word_still_counts():
+    flight = Talking(replace(x500_scenario([(400, 0, 100)]), link=Link()), {"1": 0.0})
+    flight.until(flight.misses)
+    assert flight.dispatcher.confirm("1")
+    flight.land()
+    assert (flight.misses(), flight.dispatcher.mode) == ([], Mode.STOPPED)

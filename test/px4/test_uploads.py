@@ -1,0 +1,28 @@
+"""Uploads on the move, and hovers that end early, against the stand-in vehicle."""
+
+import pytest
+
+pytest.importorskip("mavsdk")
+pytest.importorskip("pymavlink")
+
+from test.px4.rig import scenario_of
+from uav_mission_planner import Link
+
+
+def test_sensors_are_collected_on_the_move_with_one_mission(rig):
+    rig = rig(
+        scenario_of([(200, 0, 550), (350, 20, 50), (600, 0, 20)], link=Link(range_m=60, on_the_move=True))
+    )
+    rig.dispatcher.start()
+    rig.finish()
+    assert (sorted(rig.dispatcher.collected), len(rig.stand_in.missions)) == (["1", "2", "3"], 1)
+    assert sum(hold_s for *_, hold_s in rig.flight.holds) < 1
+
+
+def test_a_confirmation_ends_the_hover_without_a_new_mission(rig):
+    rig = rig(scenario_of([(200, 0, 20_000)]), awaits_answers=True, time_scale=20)
+    rig.fly_until(lambda: rig.pilot.talks_to)
+    assert rig.dispatcher.confirm("1")
+    confirmed_s = rig.flight.clock_s
+    rig.finish()
+    assert (rig.flight.clock_s < confirmed_s + 200, len(rig.stand_in.missions)) == (True, 1)
