@@ -64,7 +64,7 @@ def least_gap_m(tracks: Sequence[Track]) -> float:
 
 
 def turn_shares(track: Track, scenario: Scenario, order: Sequence[str]) -> dict[str, float]:
-    """For sensors that upload one at a time, in order: what each could send without a break, over its demand."""
+    """For sensors that take turns in order: what each could send without a break, over its demand."""
     sensors, link, shares, free = {each.id: each for each in scenario.sensors}, scenario.link, {}, 0
     for sensor in map(sensors.__getitem__, order):
         asides_m = np.hypot(*(track.aloft_m[free:, :2] - (sensor.x, sensor.y)).T)
@@ -76,7 +76,7 @@ def turn_shares(track: Track, scenario: Scenario, order: Sequence[str]) -> dict[
         )
         edges = np.flatnonzero(np.diff(np.concatenate([[0], rates_mbps > 0, [0]]))).reshape(-1, 2)
         shares[sensor.id] = 0.0
-        for first, last in (edges + (round(link.connect_s / STEP_S), 0)).tolist():
+        for first, last in np.add(edges, (round(link.connect_s / STEP_S), 0)).tolist():
             sent_mbit = np.cumsum(rates_mbps[first:last]) * STEP_S
             shares[sensor.id] = max(
                 shares[sensor.id], sent_mbit.max(initial=0.0) / max(sensor.demand_mbit, 1e-9)

@@ -55,7 +55,7 @@ def on_the_move() -> None:
 
 
 def layers() -> None:
-    """The least time of x500s on 1 km² by ceiling, as a mean over three fields; and the highest layer in use."""
+    """The least time of x500s on 1 km² by ceiling, as a mean over three fields; and the highest layer."""
     print_header(
         "Base and field",
         "Sensors",

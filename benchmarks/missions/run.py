@@ -48,7 +48,7 @@ def fly(
     drawn_setting = setting(draw)
     if seed % TERRAIN_EVERY == TERRAIN_EVERY - 1:
         drawn_setting = over_terrain(drawn_setting, draw)
-    if seed % RADIO_EVERY == RADIO_EVERY - 1:
+    if seed % RADIO_EVERY == RADIO_EVERY - 1 and setting is draw_setting:
         drawn_setting = with_a_radio(drawn_setting, draw)
     world = World(drawn_setting, draw, is_verbose)
     span_s = draw.choice([40.0, 90.0, 160.0])

@@ -5,10 +5,11 @@ from dataclasses import replace
 import pytest
 
 from test.airspace_support import fleet_of, x500_scenario
-from test.fleet.support import Simulation
+from test.fleet.support import Simulation, hand_over, planned
 from uav_mission_planner import Link, load_scenario
 from uav_mission_planner.fleet.pilot_state import Mode
 from uav_mission_planner.fleet.simulated_payload import SimulatedPayloads
+from uav_mission_planner.model.start import Start
 
 MOVING = Link(range_m=60, on_the_move=True)
 
@@ -39,7 +40,7 @@ class Talking(Simulation):
         return self.time_s - self.started_s
 
     def misses(self):
-        return [each.sensor for each in self.dispatcher.unanswered.to_report(self.dispatcher.collected, 1e9)]
+        return [each.sensor for each in self.dispatcher.ledger.misses(1e9)]
 
 
 def test_a_plan_on_the_move_is_flown_in_its_time_with_every_upload_by_its_end():
@@ -122,3 +123,23 @@ def test_a_late_word_still_counts():
     assert flight.dispatcher.confirm("1")
     flight.land()
     assert (flight.misses(), flight.dispatcher.mode) == ([], Mode.STOPPED)
+
+
+def test_a_hold_that_a_new_plan_sends_another_uav_to_is_not_flown_twice():
+    scenario = x500_scenario([(300, 0, 3000), (-300, 0, 3000)], uavs=2)
+    flight = Talking(scenario)
+    flight.until(lambda: len(flight.told_s) == 2)
+    starts = [Start(aloft_m=pilot.telemetry.place_m) for pilot in flight.pilots.values()]
+    hand_over(flight.dispatcher, planned(scenario, *reversed(starts)))
+    flight.wait(10)
+    assert not any(pilot.talks_to for pilot in flight.pilots.values())
+
+
+def test_a_uav_flies_on_when_another_changes_its_layer():
+    flight = Talking(x500_scenario([(600, 0, 100), (-600, 0, 100)], uavs=2))
+    flight.wait(35)
+    route, briefing = flight.pilots["uav1"].steering.route, flight.dispatcher.briefing
+    raised = replace(briefing.uavs[1], altitude_m=briefing.uavs[1].altitude_m + 5)
+    flight.dispatcher.amend(replace(briefing, uavs=(briefing.uavs[0], raised)))
+    flight.wait(1)
+    assert flight.pilots["uav1"].steering.route is route

@@ -6,7 +6,10 @@ from uav_mission_planner.ros.plumbing.qos import LATCHED
 
 FIELD = """
 sensors: [{id: a, x: 200, y: 20, demand_mbit: 200}, {id: b, x: 400, y: -30, demand_mbit: 200, range_m: 50}]
-link: {on_the_move: %s, connect_s: 0.5, rates: [{distance_m: 70, rate_mbps: 50}, {distance_m: 90, rate_mbps: 5}]}
+link:
+  on_the_move: %s
+  connect_s: 0.5
+  rates: [{distance_m: 70, rate_mbps: 50}, {distance_m: 90, rate_mbps: 5}]
 fleet: {count: 1, airframe: x500}
 """
 

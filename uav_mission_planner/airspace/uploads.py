@@ -17,7 +17,7 @@ STEP_S = 0.02
 
 
 def upload_faults(scenario: Scenario, flown: UavPlan, model: FlightModel) -> Iterator[str]:
-    """Each upload must fit, with the UAV off its track by its position error, and on the move early or late."""
+    """Each upload must fit, with the UAV off its track by its error, and on the move early or late."""
     link, sensors = scenario.link, {sensor.id: sensor for sensor in scenario.sensors}
     if {upload.sensor for upload in flown.uploads} != set(flown.sensors):
         yield "does not list the uploads of the sensors that its waypoints have"
@@ -56,7 +56,8 @@ def shortfalls(scenario: Scenario, uavs: tuple[UavPlan, ...]) -> Iterator[str]:
         sent_mbit[upload.sensor] += upload.mbit
     for sensor in scenario.sensors:
         if sent_mbit.get(sensor.id, math.inf) < sensor.demand_mbit * (1 - TOLERANCE):
-            yield f"the uploads of sensor '{sensor.id}' have {sent_mbit[sensor.id]:g} of its {sensor.demand_mbit:g} Mbit"
+            lack_mbit = sensor.demand_mbit - sent_mbit[sensor.id]
+            yield f"the uploads of sensor '{sensor.id}' are {lack_mbit:g} Mbit short"
 
 
 def _rates_on_the_move(

@@ -1,19 +1,19 @@
 """The fleet as its operator commands it: plans and zones in, collected sensors out."""
 
-from collections import Counter
 from collections.abc import Callable, Mapping, Set
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 from uav_mission_planner.fleet.airways import Airways
 from uav_mission_planner.fleet.briefing import Airspace, Briefing, UavBriefing
 from uav_mission_planner.fleet.fleet_report import Collection
-from uav_mission_planner.fleet.orders import Sorties, Visit, orders_of, visits_of
-from uav_mission_planner.fleet.pilot import Finished, Pilot
+from uav_mission_planner.fleet.ledger import Ledger
+from uav_mission_planner.fleet.orders import Sorties, orders_of
+from uav_mission_planner.fleet.pilot import Pilot
 from uav_mission_planner.fleet.pilot_state import Mode
 from uav_mission_planner.fleet.pilot_status import is_down
 from uav_mission_planner.fleet.traffic import Traffic
-from uav_mission_planner.fleet.unanswered import Unanswered
 from uav_mission_planner.fleet.vehicle import Vehicle
 from uav_mission_planner.model.errors import InputError
 from uav_mission_planner.model.member import Member
@@ -38,22 +38,22 @@ class Dispatcher:
         run: str = "",
         awaits_answers: bool = False,
     ) -> None:
-        self.awaits_answers, self.unanswered = awaits_answers, Unanswered()
-        self._announced: dict[str, Visit] = {}  # what a payload that names a sensor was last told of it
+        self.awaits_answers, self.ledger = awaits_answers, Ledger(awaits_answers, self._leave_out)
         self._vehicle_for, self._auto_go, self.run = vehicle_for, auto_go, run
         self.pilots: dict[str, Pilot] = {}
         self._vehicles: dict[str, Vehicle] = {}
         self.mode = Mode.STOPPED
         self.briefing: Briefing | None = None
-        self.collected: dict[str, Collection] = {}  # in this round, the newest last
         self.landed_leavers: set[str] = set()
         self.traffic = Traffic()
         self._airspace: Airspace | None = None
         self._airways: Airways | None = None
-        self._visits: Mapping[str, Visit] = {}
-        self._unplanned_editions: Mapping[str, int] = {}
-        self._parts_left: Counter[str] = Counter()
         self._offsets_s: dict[str, float] = {}
+
+    @property
+    def collected(self) -> dict[str, Collection]:
+        """In this round, the newest last."""
+        return self.ledger.collected
 
     @property
     def outdated(self) -> str:
@@ -80,10 +80,11 @@ class Dispatcher:
             if uav.name not in self._vehicles:
                 self._vehicles[uav.name] = self._vehicle_for(uav.name, number)
         if self.briefing is not None and briefing.round != self.briefing.round:
-            self.collected, self._parts_left, self.unanswered = {}, Counter(), Unanswered()
+            told, self.ledger = self.ledger.announced, Ledger(self.awaits_answers, self._leave_out)
+            self.ledger.announced = told  # so that a late word is not taken for this round's
             self._stop_if_complete(has_more=False)
-        self.briefing, self._visits = briefing, visits_of(briefing)
-        self._unplanned_editions = dict(zip(briefing.unplanned, briefing.unplanned_editions, strict=True))
+        self.briefing = briefing
+        self.ledger.open(briefing)
         self._airspace = self._airspace or briefing.airspace
         airways = self._keep_to_airspace()
         for pilot in self.pilots.values():
@@ -93,33 +94,19 @@ class Dispatcher:
             if uav.name not in self.pilots:
                 self.pilots[uav.name] = Pilot(self._vehicles[uav.name], self.traffic, uav, airways, member)
             pilot = self.pilots[uav.name]
-            orders = orders_of(uav, sorties[uav.name], self._visits, self.collected, self.awaits_answers)
+            orders = orders_of(
+                uav, sorties[uav.name], self.ledger.visits, self.collected, self.awaits_answers
+            )
+            for order in orders:
+                order.next_of_others = partial(self._next_of_others, pilot)
             pilot.assign(uav, orders, airways)
         self._take_charges(briefing)
-        self._parts_left = Counter({sensor: visit.parts for sensor, visit in self._visits.items()})
-        known = [self.collected.pop(sensor) for sensor in self._visits if sensor in self.collected]
-        done = [each for each in known if each.edition == self._visits[each.sensor].edition]
-        self._note_collected(done)
-        self._leave_out(
-            {sensor for sensor, visit in self._visits.items() if self.unanswered.has(sensor, visit)}
-        )
-        return [each.sensor for each in done]
+        return self.ledger.catch_up()
 
     def confirm(self, sensor: str) -> bool:
         """The payload's word. Returns whether that is news."""
-        visit = self._announced.get(sensor) or self._visits.get(sensor)
-        if visit is None or not self._is_news(sensor, visit):
-            return False
-        self.collected.pop(sensor, None)
-        self.collected[sensor] = Collection(sensor, visit.edition, visit.demand_mbit)
-        # A stop that is being served is struck off as a whole.
-        routes = [pilot.steering.route for pilot in self.pilots.values()]
-        is_served = any(
-            each and each.next_stop and sensor in each.next_stop.waypoint.sensors for each in routes
-        )
-        if self._parts_left.pop(sensor, 0) > 0 and not (is_served and visit.parts == 1):
-            self._leave_out({sensor})
-        return True
+        stops = (pilot.steering.route and pilot.steering.route.next_stop for pilot in self.pilots.values())
+        return self.ledger.confirm(sensor, any(stop and sensor in stop.waypoint.sensors for stop in stops))
 
     def amend(self, briefing: Briefing) -> None:
         """The present plan's briefing, sent again."""
@@ -133,11 +120,11 @@ class Dispatcher:
         for name, pilot in self.pilots.items():
             for finished in pilot.look(self.mode is Mode.FLYING):
                 progress.stops.extend([(name, finished.ordered)] if finished.ordered else [])
-                progress.collected.extend(self._count(finished))
+                progress.collected.extend(self.ledger.count(finished, self.traffic.clock_s))
         outdated = self.outdated
         for pilot in self.pilots.values():
             pilot.act(self.mode, self._auto_go, outdated)
-            self._announced.update(filter(None, [pilot.talks_to]))
+            self.ledger.announced.update(filter(None, [pilot.talks_to]))
         if self.briefing is not None:
             self._dismiss_those_dropped(self.briefing)
             for leaver in self.briefing.leavers:
@@ -232,45 +219,10 @@ class Dispatcher:
             [traffic.clock_s, *(own_s + self._offsets_s[name] for name, own_s in clocks_s.items())]
         )
 
-    def _count(self, finished: Finished) -> list[str]:
-        """A stop counts also if it is from an earlier plan. A split demand is collected with its last."""
-        done = []
-        for sensor in finished.flown.waypoint.sensors:
-            visit = finished.flown.visits[sensor]
-            if not self._is_news(sensor, visit):
-                continue
-            self._parts_left[sensor] -= finished.ordered is not None
-            if visit.parts > 1 and (finished.ordered is None or self._parts_left[sensor]):
-                continue
-            if self.awaits_answers:
-                self.unanswered.note(sensor, visit, self.traffic.clock_s)
-                self._parts_left[sensor] = int(sensor in self._visits)  # the mission is not over without it
-            else:
-                self.collected.pop(sensor, None)
-                done.append(Collection(sensor, visit.edition, visit.demand_mbit))
-        self._note_collected(done)
-        if self.awaits_answers and finished.ordered is None:
-            visits = ((sensor, self._visits.get(sensor)) for sensor in finished.flown.waypoint.sensors)
-            self._leave_out(
-                {
-                    each
-                    for each, visit in visits
-                    if visit and (each in self.collected or self.unanswered.has(each, visit))
-                }
-            )
-        return [each.sensor for each in done]
-
-    def _is_news(self, sensor: str, visit: Visit) -> bool:
-        """Whether a visit is still wanted, and not known to be done."""
-        assert self.briefing is not None
-        is_wanted = visit.round == self.briefing.round and visit.is_like(self._visits.get(sensor, visit))
-        is_wanted = is_wanted and visit.edition >= self._unplanned_editions.get(sensor, 0)
-        known = self.collected.get(sensor)
-        return is_wanted and not (known and known.edition >= visit.edition)
-
-    def _note_collected(self, done: list[Collection]) -> None:
-        self.collected.update((each.sensor, each) for each in done)
-        self._leave_out({each.sensor for each in done if self._parts_left.pop(each.sensor, 0) > 0})
+    def _next_of_others(self, own: Pilot) -> set[str]:
+        flying = (each for each in self.pilots.values() if each is not own and each.orders and each.is_aloft)
+        stops = filter(None, (each.orders[0].next_stop for each in flying))
+        return {sensor for stop in stops for sensor in stop.waypoint.sensors}
 
     def _leave_out(self, sensors: Set[str]) -> None:
         for order in (order for pilot in self.pilots.values() for order in pilot.orders if sensors):
@@ -309,5 +261,5 @@ class Dispatcher:
             is_over = all(map(is_down, pilots))
         else:
             is_idle = not any(each.orders or (each.telemetry and each.telemetry.is_aloft) for each in pilots)
-            is_over = self.mode is Mode.FLYING and is_idle and not (has_more or +self._parts_left)
+            is_over = self.mode is Mode.FLYING and is_idle and not (has_more or self.ledger.has_work_left)
         self.mode = Mode.STOPPED if is_over else self.mode

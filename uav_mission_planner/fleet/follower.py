@@ -191,5 +191,5 @@ class Follower:
             uavs=tuple(map(uav_report, dispatcher.pilots.values())),
             landed_leavers=tuple(sorted(dispatcher.landed_leavers)),
             collections=tuple(islice(reversed(dispatcher.collected.values()), COLLECTIONS_REPORTED)),
-            misses=dispatcher.unanswered.to_report(dispatcher.collected, dispatcher.traffic.clock_s),
+            misses=dispatcher.ledger.misses(dispatcher.traffic.clock_s),
         )

@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Container, Mapping, Sequence, Set
+from collections.abc import Callable, Container, Mapping, Sequence, Set
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
@@ -67,6 +67,7 @@ class Order:
     least_charge: float = 0.0
     collected: Container[str] = ()  # of all its plan's sensors, as the dispatcher keeps them
     awaits_answers: bool = False  # only the payload's word makes a sensor collected
+    next_of_others: Callable[[], Set[str]] = frozenset  # the sensors that the other UAVs fly to now
     fitted_to: Airways | None = None
 
     @property

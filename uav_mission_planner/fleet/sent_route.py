@@ -11,7 +11,7 @@ from uav_mission_planner.fleet.traffic import Claim, between, nearest_on
 from uav_mission_planner.fleet.uplink import Uplink
 from uav_mission_planner.fleet.vehicle import Telemetry
 from uav_mission_planner.model.band import LEVEL
-from uav_mission_planner.model.flight import FlightModel
+from uav_mission_planner.model.flight import FlightModel, Station
 from uav_mission_planner.model.plan import Waypoint
 from uav_mission_planner.model.start import PAD_RADIUS_M, Place
 
@@ -91,19 +91,20 @@ class SentRoute:
             return False
         flown, wanted = self.next_stop, order.next_stop
         is_same = flown.is_like(wanted) if flown and wanted else flown is wanted
-        if flown and self.is_at_stop and takes_work:
-            due = [
-                (each, flown.visits[each]) for each in flown.waypoint.sensors if each not in order.collected
-            ]
-            if not self._awaits_answers and len(due) < len(flown.waypoint.sensors):
-                due = []
-            if is_same or (
-                all(visit.parts == 1 and visit.is_like(order.visits.get(sensor)) for sensor, visit in due)
-                and due
-            ):
-                return True
+        if flown and self.is_at_stop and takes_work and (is_same or self._is_worth_finishing(flown, order)):
+            return True
         is_as_fast = math.isclose(self.speed_mps, order.speed_mps or self.speed_mps, rel_tol=SAME_SPEED)
         return is_same and is_as_fast and not order.hover_s and self.airways is airways
+
+    def _is_worth_finishing(self, stop: Stop, order: Order) -> bool:
+        """Whether the plan, if not this very order, still asks for it, and sends no other UAV there next."""
+        due = [each for each in stop.waypoint.sensors if each not in order.collected]
+        if not due or (len(due) < len(stop.waypoint.sensors) and not self._awaits_answers):
+            return False
+        is_wanted = all(
+            stop.visits[each].parts == 1 and stop.visits[each].is_like(order.visits.get(each)) for each in due
+        )
+        return is_wanted and order.next_of_others().isdisjoint(due)
 
     def is_free_in(self, airways: Airways) -> bool:
         """It takes on airways that have only gained zones, if those leave it alone."""
@@ -113,9 +114,15 @@ class SentRoute:
         if not airways.is_free(self.ahead_m) or (old.link, old.terrain) != (new.link, new.terrain):
             return False
         has_only_gained = replace(old, no_fly=new.no_fly) == new and set(old.no_fly) <= set(new.no_fly)
-        if has_only_gained and self.airways.stations == airways.stations:
+        if has_only_gained and self._has_same_pads_and_layer(airways):
             self.airways = airways
         return True
+
+    def _has_same_pads_and_layer(self, airways: Airways) -> bool:
+        """Other UAVs may change their layers."""
+        old, new = ([station.pad for station in each.stations] for each in (self.airways, airways))
+        own = Station(self.model.home, self.model.altitude_m)
+        return old == new and (own in airways.stations) == (own in self.airways.stations)
 
     def finish(self, waypoint: Waypoint) -> None:
         """The vehicle is through with a waypoint. Its speed may have been changed for the vehicle's sake."""

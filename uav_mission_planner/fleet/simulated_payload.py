@@ -10,7 +10,7 @@ from uav_mission_planner.model.start import PAD_RADIUS_M, Place
 
 
 class SimulatedPayloads:
-    """Of a whole fleet. `shares` has the share of the link's rate at which a sensor sends; 0 if it is dead."""
+    """Of a whole fleet. By `shares`, a sensor sends at a share of the link's rate; 0 if it is dead."""
 
     def __init__(self, shares: Mapping[str, float]) -> None:
         self._shares = shares

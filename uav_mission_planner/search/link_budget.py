@@ -73,5 +73,6 @@ def why_not_heard(scenario: Scenario, model: FlightModel, sensor_m: Floats) -> s
     less = f", less the {scenario.stop_error_m:g} m position error" * bool(scenario.stop_error_m)
     return (
         f"out of the radio's reach even from straight above: UAVs fly {above_m:.0f} m over it, and the "
-        f"link's rates end at {scenario.link.rates[-1].distance_m:g} m{less}; a lower altitude_m would reach it"
+        f"link's rates end at {scenario.link.rates[-1].distance_m:g} m{less}; "
+        "a lower altitude_m would reach it"
     )

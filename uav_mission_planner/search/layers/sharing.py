@@ -45,12 +45,17 @@ def with_shared_layers(candidate: Candidate) -> Candidate:
         if bent.clashes(layered.layers) == meetings.clashes(layered.layers):
             break
         meetings = bent
-    return found
+    # Where no return would make up for the climb, timing has to keep them apart.
+    return found if fitted(found).is_flyable or not candidate.is_flyable else candidate
 
 
 def kept_apart(candidates: Sequence[Candidate]) -> list[Candidate]:
-    """Those whose tracks meet on a layer get other layers."""
-    return [fitted(with_shared_layers(each)) if has_clashes(each) else each for each in candidates]
+    """Those whose tracks meet on a layer get other layers. If that cannot part them, both are kept."""
+    kept = []
+    for candidate in candidates:
+        moved = fitted(with_shared_layers(candidate)) if has_clashes(candidate) else candidate
+        kept += [moved, candidate] if moved is not candidate and has_clashes(moved) else [moved]
+    return kept
 
 
 def has_clashes(candidate: Candidate) -> bool:
@@ -97,7 +102,9 @@ def _times_by_layer_s(candidate: Candidate) -> Floats:
         )
         rises_m, aloft_m = heights_m - model.altitude_m, model.start.aloft_m
         times_s = min(cost.times_s[0], 1e9) + (len(cost.tracks) * (up_s + down_s) + 1e-6) * rises_m
-        if aloft_m is not None:  # it has to sink to a layer below it, and to halt for any other
+        if not cost.tracks:  # one that is left out may still be flying on its layer
+            times_s = 1e-3 * np.abs(rises_m)
+        elif aloft_m is not None:  # it has to sink to a layer below it, and to halt for any other
             times_s += np.maximum(aloft_m[2] - heights_m, 0.0) * (up_s + down_s)
             times_s += (model.halt.time_s + 1e-3) * (np.abs(heights_m - aloft_m[2]) > 1e-6)
         rows.append(times_s)

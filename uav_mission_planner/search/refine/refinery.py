@@ -201,7 +201,7 @@ class Refinery:
 
     def _balance(self, moved: Sequence[tuple[Candidate, Goal]], goal_share: float) -> None:
         """Routes that have changed layers are evened out by cold runs, which may change the layers again."""
-        budget, best = self._budget, {}
+        budget, best = self._budget, dict[Goal, Candidate]()
         enough = BALANCE_STEPS_PER_STOP * self._problem.stop_count / budget.steps_in(1.0)
         for _ in range(BALANCE_ROUNDS):
             if not moved or (budget.is_timed and budget.spent >= 1):

@@ -35,7 +35,7 @@ def settled_fleet(
 
 
 def _stations(scenario: Scenario, region: Region, starts: Sequence[Start]) -> list[Station]:
-    """A UAV keeps its layer, and the place that it stood on if it may fly there. No other is sent to that place."""
+    """A UAV keeps its layer, and the place that it stood on if it may fly there. No other gets that."""
     stations, heights_m = assign_stations(scenario, region), layer_heights_m(scenario)
     for uav, start in enumerate(starts):
         pad = start.pad
