@@ -6,7 +6,8 @@ pytest.importorskip("mavsdk")
 pytest.importorskip("pymavlink")
 
 from test.px4.rig import scenario_of
-from uav_mission_planner import Link
+from uav_mission_planner import Link, solve
+from uav_mission_planner.px4.mission_items import Command, mission_items
 
 
 def test_sensors_are_collected_on_the_move_with_one_mission(rig):
@@ -26,3 +27,12 @@ def test_a_confirmation_ends_the_hover_without_a_new_mission(rig):
     confirmed_s = rig.flight.clock_s
     rig.finish()
     assert (rig.flight.clock_s < confirmed_s + 200, len(rig.stand_in.missions)) == (True, 1)
+
+
+def test_only_waypoints_that_just_change_the_speed_get_a_wide_radius():
+    scenario = scenario_of([(400, 0, 550), (900, 0, 50)], link=Link(range_m=60, on_the_move=True))
+    (uav,) = solve(scenario).select(1).uavs
+    items = [
+        each for each in mission_items(uav.waypoints, scenario.origin) if each.command is Command.WAYPOINT
+    ]
+    assert [each.parameters[1] for each in items] == [7, 7, 2, 2]

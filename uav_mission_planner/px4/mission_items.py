@@ -1,5 +1,6 @@
 """A sortie as the MAVLink mission that PX4 flies."""
 
+import cmath
 from collections.abc import Sequence
 from enum import IntEnum
 from typing import NamedTuple
@@ -14,6 +15,8 @@ FEWEST_ITEMS_STORED = 500  # by the smaller flight controllers
 LEAST_HOLD_S = 0.01  # with a hold of 0, PX4 would fly through a stop that the plan brakes for
 # Left at 0 it would be NAV_ACC_RAD, 10 m from v1.18 on: corners would cut the margin, and holds begin early.
 ACCEPTANCE_RADIUS_M = 2.0
+# PX4 turns back for a waypoint unless it is within 0.8 m of its height at some moment inside the radius.
+PASSING_RADIUS_M, STRAIGHT_RAD = 7.0, 0.01
 GROUND_SPEED, THROTTLE_UNCHANGED = 1.0, -1.0
 
 
@@ -34,7 +37,7 @@ def mission_items(sortie: Sequence[Waypoint], origin: Origin, home_m: float = 0.
     """The takeoff comes first, or PX4 takes the upload and refuses to arm. `home_m` is above the base."""
     commands = {"takeoff": Command.TAKEOFF, "land": Command.LAND}
     items, speed_mps = [], None
-    for waypoint in sortie:
+    for number, waypoint in enumerate(sortie):
         command = commands.get(waypoint.kind, Command.WAYPOINT)
         if command is Command.WAYPOINT and waypoint.speed_mps != speed_mps:
             speed_mps = waypoint.speed_mps
@@ -44,8 +47,18 @@ def mission_items(sortie: Sequence[Waypoint], origin: Origin, home_m: float = 0.
         hold_s = max(waypoint.hold_s, LEAST_HOLD_S) if waypoint.kind == "collect" else 0.0
         place = (*to_degrees(origin, waypoint.x, waypoint.y), _above_home_m(waypoint, home_m))
         radius_m = ACCEPTANCE_RADIUS_M if command is Command.WAYPOINT else 0.0
+        if 0 < number < len(sortie) - 1 and _is_passed_straight(*sortie[number - 1 : number + 2]):
+            radius_m = PASSING_RADIUS_M
         items.append(MissionItem(command, (hold_s, radius_m, 0.0, None), place))
     return items
+
+
+def _is_passed_straight(before: Waypoint, own: Waypoint, after: Waypoint) -> bool:
+    """Such a waypoint only changes the speed, so a wide radius cuts no corner."""
+    inward, outward = complex(own.x - before.x, own.y - before.y), complex(after.x - own.x, after.y - own.y)
+    if own.kind != "via" or min(abs(inward), abs(outward)) < 2 * PASSING_RADIUS_M:
+        return False
+    return abs(cmath.phase(outward / inward)) < STRAIGHT_RAD and before.z == own.z == after.z
 
 
 def _above_home_m(waypoint: Waypoint, home_m: float) -> float:
