@@ -125,3 +125,15 @@ def test_a_simulated_vehicle_that_is_halted_as_it_lifts_off_is_where_it_reports(
     vehicle.hold()
     vehicle.advance(30)
     assert (vehicle.is_aloft, vehicle.place_m) == (True, vehicle.telemetry().place_m)
+
+
+@pytest.mark.parametrize(("charge", "lands"), [(0.9, False), (0.232, True)])
+def test_a_uav_does_not_wait_for_traffic_until_a_landing_takes_its_reserve(monkeypatch, charge, lands):
+    flight = Simulation(x500_scenario([(600, 0, 100)]))
+    flight.dispatcher.start()
+    flight.wait(30)
+    pilot = flight.pilots["uav1"]
+    monkeypatch.setattr(type(pilot.steering.lookout), "blocked_s", 12.0)
+    pilot.vehicle.charge = charge
+    flight.wait(4)
+    assert ("bars its way" in pilot.reason) == lands

@@ -208,8 +208,8 @@ REMOVED_FIXES = [
         "A UAV that joins in flight is planned before its charge has come",
         [(KnownUav, "was_taken_for_empty", _nothing)],
         "is planned with 0.00",
-        trouble.TROUBLES,
-        1712,
+        [trouble.other_fleet, trouble.other_fleet, trouble.bad_network, trouble.killed_planner],
+        28,
     ),
     RemovedFix(
         "A late hold counts for a sensor that has moved and is in no route",
@@ -223,13 +223,6 @@ REMOVED_FIXES = [
         "is left with",
         trouble.TROUBLES,
         3841,
-    ),
-    RemovedFix(
-        "A UAV waits for traffic until a landing takes its reserve",
-        [(safeguards, "PASS_AFTER_S", safeguards.BLOCKED_S)],
-        "spends its reserve",
-        trouble.TROUBLES,
-        2999,
     ),
     RemovedFix(
         "The same parameters again wipe a field that came by topic",

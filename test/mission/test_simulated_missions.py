@@ -1,14 +1,20 @@
 """A share of `python -m benchmarks.missions`."""
 
 import os
+import random
 import re
 import subprocess
 import sys
+from functools import partial
 
 import pytest
 
 from benchmarks.missions.run import fly
+from benchmarks.missions.setting import Setting
+from benchmarks.missions.world import World
+from test.airspace_support import fleet_of, x500_scenario
 from test.mission.removed_fixes import REMOVED_FIXES
+from uav_mission_planner.fleet.service_calls import Service
 
 
 @pytest.mark.parametrize("first", [0, *(pytest.param(first, marks=pytest.mark.slow) for first in (20, 40))])
@@ -19,9 +25,17 @@ def test_missions_keep_every_rule_whatever_happens(first):
 
 
 def test_a_battery_drained_between_its_swap_and_its_takeoff_is_the_troubles_doing():
-    result = fly(5011)
-    assert (result.breach, result.troubles.count("drained_uav")) == ("", 2)
-    assert result.excuses["reserve"]
+    scenario = x500_scenario([(300, 0, 100)], fleet=fleet_of(1, battery_wh=74))
+    world = World(Setting(scenario, 300, True, 0.0, False, False), random.Random(0))
+    world.after(4.0, partial(world.call, Service.START))
+    while world.clock_s < 30:
+        world.step()
+    vehicle = world.vehicles["uav1"]
+    vehicle.swaps, vehicle.charge = vehicle.swaps + 1, 0.15  # before the observer's next look
+    world.observer.flights.note_drain("uav1")
+    while vehicle.is_aloft:
+        world.step()
+    assert world.observer.flights.excuses["reserve"]
 
 
 @pytest.mark.slow
