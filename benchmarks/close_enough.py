@@ -2,6 +2,7 @@
 
 import csv
 import json
+import logging
 import multiprocessing
 import resource
 import subprocess
@@ -80,6 +81,7 @@ def _run(run: tuple[Instance, Path | None, float]) -> tuple[float, float]:
     if peer:
         points, spent_s = _peers_tour(field.discs, peer, cpu_s)
         return tour_length(field.discs, points, PEERS_ROUNDING), spent_s
+    logging.disable(logging.WARNING)  # of ranges that are shorter than the UAV is high
     depot, scale = field.discs[0, :2], FIELD_M / np.ptp(field.discs[:, :2], axis=0).max()
     rows = ((field.discs[1:] - (*depot, 0)) * scale).tolist()
     sensors = [Sensor(str(number), x, y, 0.0, range_m) for number, (x, y, range_m) in enumerate(rows, 1)]
