@@ -2,12 +2,15 @@
 
 import time
 from dataclasses import replace
+from itertools import combinations
 
 import numpy as np
+import shapely
 
 from benchmarks.fields import SHAPES, generated
 from benchmarks.tables import print_header, print_row
-from uav_mission_planner import Link, Scenario, load_airframe, solve
+from uav_mission_planner import Link, Plan, Scenario, load_airframe, solve
+from uav_mission_planner.model.scenario import DEFAULT_SEPARATION_M
 
 SEEDS = 8
 CEILINGS_M = (30, 40, 60, 120)
@@ -62,7 +65,8 @@ def layers() -> None:
         "UAVs",
         *(f"{each} m" for each in CEILINGS_M),
         "Highest layer (m)",
-        "Worst loss to a lower ceiling (%)",
+        "Worst loss (%)",
+        "To a plan without crossings (%)",
     )
     for count, uavs, shape in (
         (150, 19, SHAPES[0]),
@@ -79,5 +83,21 @@ def layers() -> None:
         ]
         times_s = np.array([[plan.completion_time_s for plan in row] for row in plans])
         highest_m = max(point.z for row in plans for uav in row[-1].uavs for point in uav.waypoints)
-        loss = 100 * (times_s / np.minimum.accumulate(times_s, axis=1) - 1).max()
-        print_row([shape, count, uavs, *times_s.mean(axis=0), round(highest_m), loss])
+        apart_s = np.where([[_is_apart_in_space(plan) for plan in row] for row in plans], times_s, np.inf)
+        losses = (
+            100 * max((times_s / np.minimum.accumulate(each, axis=1) - 1).max(), 0.0)
+            for each in (times_s, apart_s)
+        )
+        print_row([shape, count, uavs, *times_s.mean(axis=0), round(highest_m), *losses])
+
+
+def _is_apart_in_space(plan: Plan) -> bool:
+    tracks = [
+        (uav.waypoints[0].z, shapely.LineString([(point.x, point.y) for point in uav.waypoints]))
+        for uav in plan.uavs
+        if uav.waypoints
+    ]
+    return all(
+        own_z != other_z or own.distance(other) >= DEFAULT_SEPARATION_M
+        for (own_z, own), (other_z, other) in combinations(tracks, 2)
+    )

@@ -36,6 +36,22 @@ def test_a_ceiling_that_is_not_reached_changes_nothing():
     assert high.uavs == low.uavs
 
 
+@pytest.mark.parametrize("seed", range(3))
+def test_a_higher_ceiling_keeps_what_a_lower_one_found_without_waits(seed):
+    high = solve(field(50, uavs=9), seed=seed).select(1)
+    lows = [solve(field(50, uavs=9, ceiling_m=each), seed=seed).select(1) for each in (35, 40, 45)]
+    apart = [plan for plan in lows if not crossings_on_a_layer(plan)]
+    assert apart
+    assert high.completion_time_s <= min(plan.completion_time_s for plan in apart) + 1e-6
+
+
+def crossings_on_a_layer(plan):
+    tracks = [
+        (uav.waypoints[0].z, shapely.LineString([(p.x, p.y) for p in uav.waypoints])) for uav in plan.uavs
+    ]
+    return sum(a[0] == b[0] and a[1].distance(b[1]) < 5 for a, b in combinations(tracks, 2))
+
+
 def test_tracks_that_must_cross_get_layers_of_their_own():
     fleet = [
         replace(uav, home=home)

@@ -148,7 +148,8 @@ def test_a_replan_in_flight_loses_little_against_flying_on():
     scenario = load_scenario("meadow")
     plan = solve(scenario).select(1)
     again = replan(lambda: situation_at(scenario, plan, 100.0)).front.select(1)
-    assert 100 + again.completion_time_s < plan.completion_time_s + 15
+    halt_s, upload_s, layer_s = 6, 8, 5  # an upload that is cut short starts again
+    assert 100 + again.completion_time_s < plan.completion_time_s + halt_s + upload_s + layer_s
 
 
 @pytest.mark.parametrize("seed", range(12))

@@ -10,8 +10,11 @@ from test.terrain_support import heights_on_legs_m, hill, over, ramp, terrain_of
 from uav_mission_planner import InputError, Link, Position, Uav, Wind, load_plan, save_plan, solve
 from uav_mission_planner.model.random_field import random_field
 from uav_mission_planner.model.scenario import Origin
+from uav_mission_planner.model.start import Start
+from uav_mission_planner.planner import replan
 from uav_mission_planner.px4.braking_points import with_braking_points
 from uav_mission_planner.px4.mission_items import mission_items
+from uav_mission_planner.search.replan.situation import Situation
 
 
 def rolling(x, y):
@@ -121,3 +124,13 @@ def test_a_sortie_is_cut_where_an_autopilot_could_not_store_it():
 def test_a_band_too_narrow_for_straight_legs_is_refused():
     with pytest.raises(InputError, match="at least 10 m above altitude_m"):
         replace(over(ramp(0), []), ceiling_m=35, terrain=terrain_of(ramp(0.1)))
+
+
+def test_uavs_whose_tracks_stay_apart_share_the_lowest_floor_and_keep_it_in_a_replan():
+    rows = [(500 * math.cos(turn), 500 * math.sin(turn), 100) for turn in np.arange(6) * math.pi / 3 + 0.1]
+    scenario = over(ramp(0.05), rows, uavs=6)
+    plan = fastest(scenario)
+    assert max(uav.waypoints[0].z for uav in plan.uavs) < 38
+    replanned = replan(lambda: Situation(scenario, [Start()] * 6, plan.uavs))
+    assert {model.altitude_m for model in replanned.fleet} == {30}
+    assert {model.altitude_m for model in replanned.fleet_of(plan)} == {30}

@@ -2,7 +2,7 @@
 
 import math
 from functools import cached_property, lru_cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -29,10 +29,6 @@ class Band:
     def layer_z_m(self, x: float, y: float, layer_m: float) -> float:
         """The lowest that a UAV of that layer is planned at."""
         return layer_m
-
-    def layers_z_m(self, places_m: Floats, layer_m: float) -> Floats:
-        """The same for rows of x and y; NaN beyond the terrain."""
-        return np.full(len(places_m), layer_m)
 
     def cruise_z_m(self, place_m: Place, layer_m: float) -> float:
         """Where a UAV climbs or sinks to before it flies off."""
@@ -112,20 +108,20 @@ class TerrainBand(Band):
         return layer_m - self._altitude_m
 
     def layer_z_m(self, x: float, y: float, layer_m: float) -> float:
-        return preferred_m(*self.limits_m(x, y), self.offset_m(layer_m))[0]
+        return float(preferred_m(*self.limits_m(x, y), self.offset_m(layer_m))[0])
 
     def layers_z_m(self, places_m: Floats, layer_m: float) -> Floats:
+        """The same for rows of x and y; NaN beyond the terrain."""
         floors_m, roofs_m = (
             self.terrain.between_nodes(each, places_m) for each in (self._floors_m, self._roofs_m)
         )
-        slacks_m = np.minimum(SLACK_M, (roofs_m - floors_m) / 2)
-        return np.asarray(np.minimum(floors_m + slacks_m + self.offset_m(layer_m), roofs_m - slacks_m))
+        return np.asarray(preferred_m(floors_m, roofs_m, self.offset_m(layer_m))[0])
 
     def cruise_z_m(self, place_m: Place, layer_m: float) -> float:
         floor_m, roof_m = self.limits_m(place_m[0], place_m[1])
         if floor_m - 1e-6 <= place_m[2] <= roof_m + 1e-6:
             return place_m[2]
-        return preferred_m(floor_m, roof_m, self.offset_m(layer_m))[place_m[2] > roof_m]
+        return float(preferred_m(floor_m, roof_m, self.offset_m(layer_m))[int(place_m[2] > roof_m)])
 
     def nearest_z_m(self, place_m: Place, layer_m: float) -> float:
         floor_m, roof_m = self.limits_m(place_m[0], place_m[1])
@@ -141,10 +137,10 @@ class TerrainBand(Band):
         return float(lower + (row - south) * (upper - lower))
 
 
-def preferred_m(floor_m: float, roof_m: float, offset_m: float) -> tuple[float, float]:
+def preferred_m(floor_m: Any, roof_m: Any, offset_m: float) -> tuple[Any, Any]:
     """The part of the band in which a profile is laid. Kernels compile this same function."""
-    slack_m = min(SLACK_M, (roof_m - floor_m) / 2)
-    return min(floor_m + slack_m + offset_m, roof_m - slack_m), roof_m - slack_m
+    slack_m = np.minimum(SLACK_M, (roof_m - floor_m) / 2)
+    return np.minimum(floor_m + slack_m + offset_m, roof_m - slack_m), roof_m - slack_m
 
 
 def _swell_m(surface_m: Floats, cell_m: float, aside_m: float) -> Floats:

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from uav_mission_planner.model.arrays import Floats
-from uav_mission_planner.model.band import LEVEL
+from uav_mission_planner.model.band import TerrainBand
 from uav_mission_planner.model.flight import FlightModel
 from uav_mission_planner.model.radio.reception import Reception
 from uav_mission_planner.model.scenario import Scenario
@@ -49,7 +49,7 @@ def ranges_and_rates(
 
 def _ranges_m(reception: Reception, model: FlightModel, slant_m: float, sides_m: Floats) -> Floats:
     """To the side, within a slant distance; -1 where even straight above is too far."""
-    if model.band is LEVEL:
+    if not isinstance(model.band, TerrainBand):
         has_link = slant_m >= model.altitude_m
         return np.minimum(sides_m, math.sqrt(slant_m**2 - model.altitude_m**2) if has_link else -1.0)
     spokes = np.exp(2j * np.pi * np.arange(SPOKES) / SPOKES)

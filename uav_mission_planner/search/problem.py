@@ -113,9 +113,9 @@ class Problem:
 
     @cached_property
     def layers_m(self) -> tuple[float, ...]:
-        """Those that a search may choose from. None over terrain, where layers do not keep UAVs apart."""
+        """Those that a search may choose from; none if there is no choice."""
         heights_m = layer_heights_m(self.scenario)
-        return heights_m if len(heights_m) > 1 and self.scenario.terrain is None else ()
+        return heights_m if len(heights_m) > 1 else ()
 
     @cached_property
     def layers(self) -> Indices:

@@ -6,7 +6,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from uav_mission_planner.model.arrays import Floats, Indices
+from uav_mission_planner.model.arrays import Flags, Floats, Indices
 from uav_mission_planner.model.dynamics import ENERGY_J, TIME_S
 from uav_mission_planner.model.itinerary import Track
 from uav_mission_planner.search.mission_length import fitting_parts
@@ -231,17 +231,22 @@ def _over_terrain(problem: Problem, uav: int, track: Track) -> Iterator[Track]:
     """Clear of other pads; through them; and with its stops at the heights that the search priced."""
     relief, ends_z_m = problem.reliefs[uav], (track.outset.first_z_m, track.outset.last_z_m)
     around = _bypassing(problem, uav, track)
-    stops_z_m = problem.hovers_z_m(uav, track.path_m[track.is_stop])
-    stops_z_m[[0, -1]] = ends_z_m
+    has_rates = bool(problem.scenario.link.rates)  # which hold only at the priced heights
+
+    def laid(bent: tuple[Floats, Flags], is_pinned: bool) -> Track:
+        if is_pinned:
+            stops_z_m = problem.hovers_z_m(uav, track.path_m[track.is_stop])
+            stops_z_m[[0, -1]] = ends_z_m
+            path_m, is_stop = relief.lifted_through(*bent, stops_z_m)
+        else:
+            path_m, is_stop = relief.lifted(*bent, *ends_z_m)
+        return track._replace(path_m=path_m, is_stop=is_stop)
+
     for each in (track,) if around is track else (around, track):
         bent = relief.bent(problem.roads, each.path_m, each.is_stop)
-        is_pinned = bool(problem.scenario.link.rates)
-        path_m, is_stop = (
-            relief.lifted_through(*bent, stops_z_m) if is_pinned else relief.lifted(*bent, *ends_z_m)
-        )
-        yield track._replace(path_m=path_m, is_stop=is_stop)
-    path_m, is_stop = relief.lifted_through(*bent, stops_z_m)
-    yield track._replace(path_m=path_m, is_stop=is_stop)
+        yield laid(bent, is_pinned=has_rates)
+    if not has_rates:
+        yield laid(bent, is_pinned=True)
 
 
 def cost_of(problem: Problem, uav: int, route: Indices, kept_mps: float = 0.0) -> RouteCost:

@@ -1,1 +1,1 @@
-"""Choosing the cruise layers for a mission over level ground."""
+"""Choosing the cruise layers for a mission."""

@@ -10,7 +10,7 @@ from scipy.optimize import linear_sum_assignment
 from uav_mission_planner.model.arrays import Floats, Indices
 from uav_mission_planner.model.scenario import Position
 from uav_mission_planner.search.candidate import Candidate
-from uav_mission_planner.search.layers.colouring import FIRST_LAYERS, best_layers, meetings_of
+from uav_mission_planner.search.layers.colouring import best_layers, meetings_of
 from uav_mission_planner.search.problem import RETURN, Problem
 from uav_mission_planner.search.sorties import fitted, flyable
 
@@ -18,22 +18,21 @@ MOST_COLOURINGS = 4
 
 
 def on_first_layers(problem: Problem, starts_for: Callable[[Problem], list[Candidate]]) -> list[Candidate]:
-    """Starts on few layers, whatever the ceiling; on one each if there are returns, whose legs cross all."""
+    """Starts on the lowest, whatever the ceiling; on one each if there are returns, as their legs cross."""
     if not problem.layers_m or any(model.is_underway for model in problem.fleet):
         return starts_for(problem)
-    starts = starts_for(
-        problem.on_layers(np.arange(len(problem.fleet)) % min(FIRST_LAYERS, len(problem.layers_m)))
-    )
+    starts = starts_for(problem.lowest)
     has_returns = any((route == RETURN).any() for route in starts[0].routes)
     return [flyable(problem, each.routes) for each in starts] if has_returns else starts
 
 
-def with_shared_layers(candidate: Candidate) -> Candidate:
-    """Tracks that meet share one only if the ceiling leaves no other. A raised UAV may lack the charge."""
+def with_shared_layers(candidate: Candidate, layer_count: int | None = None) -> Candidate:
+    """On the lowest so many. Tracks that meet share one only if there is no other, or too little charge."""
     problem, routes = candidate.problem, candidate.routes
     if not problem.layers_m:
         return candidate
     separation_m, times_s = problem.scenario.least_separation_m, _times_by_layer_s(candidate)
+    times_s = np.ascontiguousarray(times_s[:, :layer_count])
     meetings = meetings_of(
         [[*filter(None, problem.tracks(*each))] for each in enumerate(routes)], separation_m
     )
@@ -69,10 +68,10 @@ def has_clashes(candidate: Candidate) -> bool:
 def from_the_nearest_pads(candidate: Candidate) -> Candidate:
     """Like UAVs on the ground swap routes, so that each leaves its pad outwards and crosses few others."""
     problem, routes, groups = candidate.problem, list(candidate.routes), defaultdict(list)
-    for uav, model in enumerate(problem.fleet if problem.layers_m else ()):
+    for uav, model in enumerate(problem.fleet if problem.columns else ()):
         if not model.is_underway and model.start.takes_work:
             groups[replace(model, home=Position(), altitude_m=0.0)].append(uav)
-    layers = problem.layers.copy() if groups else np.empty(0, np.int64)
+    layers = problem.layers.copy()
     for uavs in groups.values():
         lengths_m = np.array(
             [_to_and_from_m(problem, candidate.routes[uav], problem.homes_m[uavs]) for uav in uavs]
@@ -104,6 +103,8 @@ def _times_by_layer_s(candidate: Candidate) -> Floats:
         times_s = min(cost.times_s[0], 1e9) + (len(cost.tracks) * (up_s + down_s) + 1e-6) * rises_m
         if not cost.tracks:  # one that is left out may still be flying on its layer
             times_s = 1e-3 * np.abs(rises_m)
+        elif aloft_m is not None and problem.reliefs:  # a floor needs no halt
+            times_s += 1e-3 * np.abs(rises_m)
         elif aloft_m is not None:  # it has to sink to a layer below it, and to halt for any other
             times_s += np.maximum(aloft_m[2] - heights_m, 0.0) * (up_s + down_s)
             times_s += (model.halt.time_s + 1e-3) * (np.abs(heights_m - aloft_m[2]) > 1e-6)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 
@@ -9,6 +10,7 @@ from uav_mission_planner.search.bound import Bound
 from uav_mission_planner.search.candidate import Candidate
 from uav_mission_planner.search.goal import FASTEST, THRIFTIEST, Goal
 from uav_mission_planner.search.hover_points import with_best_hover_points
+from uav_mission_planner.search.layers.balancing import Aimed, balanced, on_best_layers, on_further_layers
 from uav_mission_planner.search.layers.sharing import from_the_nearest_pads, with_shared_layers
 from uav_mission_planner.search.problem import Problem
 from uav_mission_planner.search.refine.anneal import WARM_START_FROM
@@ -31,7 +33,7 @@ REHEAT_FROM = (0.8, 0.25)  # with little effort, and with enough
 MOST_ENTRANTS = 64
 TIDY_SHARE = 0.06  # of the effort for a goal
 TIDY_STEPS_PER_STOP = 100
-BALANCE_ROUNDS, BALANCE_STEPS_PER_STOP, BALANCE_FROM = 3, 15, 0.85
+BALANCE_STEPS_PER_STOP, BALANCE_FROM = 15, 0.85
 BALANCE_SHARE = 0.1  # of the effort for a goal, at the most, for each round
 FEW_STEPS = 1000  # with fewer, setting a run up takes longer than running it
 
@@ -55,11 +57,19 @@ class Refinery:
         self._graph, self._bound, self._budget, self._generator = graph, bound, budget, generator
         self._problem = graph.problem
         self._found: dict[bytes, Candidate] = {}
+        self._goals: dict[bytes, Goal] = {}
+        self._layer_count = len(self._problem.layers_m)
         self._is_warm = True  # so that sensors stay with their UAVs
         self._is_brief = budget.steps_in(1.0) < FEW_STEPS
 
     def refine(self, starts: Sequence[Candidate], lead: Goal, is_warm: bool) -> list[Candidate]:
         """The best routes found for goals along the front, `lead` first among them."""
+        if not (is_warm or self._budget.is_timed):  # a clock leaves no time for layers afterwards
+            self._layer_count = 1 + max(int(each.problem.layers.max()) for each in starts)
+        self._search(starts, lead, is_warm)
+        return self._on_enough_layers()
+
+    def _search(self, starts: Sequence[Candidate], lead: Goal, is_warm: bool) -> None:
         budget = self._budget
         is_one_problem, self._is_warm = self._is_one_problem(), is_warm
         lead = FASTEST if is_one_problem else lead
@@ -72,12 +82,12 @@ class Refinery:
                 starts, lead, (1 if is_one_problem else LEAD_SHARE) * (1 - budget.spent), is_warm
             )
         if not self._found:
-            self._keep(with_shared_layers(starts[0]))
+            self._keep(with_shared_layers(starts[0], self._layer_count), lead)
         if is_one_problem:
-            return list(self._found.values())
+            return
         if self._is_brief:
             self._reheat([THRIFTIEST if lead == FASTEST else FASTEST], 1 - budget.spent)
-            return list(self._found.values())
+            return
         steps = budget.steps_in(1 - budget.spent)
         rounds = max(
             1, min(int(steps / self._problem.stop_count / STEPS_PER_GOAL), MOST_GOALS // budget.threads)
@@ -89,7 +99,6 @@ class Refinery:
             if budget.spent < 1:
                 goals = [self._goal_number(done * budget.threads + each) for each in range(budget.threads)]
                 self._reheat(goals, (1 - budget.spent) / (rounds - done))
-        return list(self._found.values())
 
     def _is_one_problem(self) -> bool:
         """In the paper's model with like UAVs and no hovering, both objectives follow the longest route."""
@@ -171,7 +180,7 @@ class Refinery:
         """The search all but ignores UAVs with slack, so their routes are straightened afterwards."""
         if self._is_brief:
             for replica in replicas:
-                self._keep(with_shared_layers(self._best_of(replica)))
+                self._keep(with_shared_layers(self._best_of(replica), self._layer_count), replica.goal)
             return
         tidiers = []
         for replica in replicas:
@@ -183,50 +192,45 @@ class Refinery:
         enough = TIDY_STEPS_PER_STOP * self._problem.stop_count / self._budget.steps_in(1.0)
         self._budget.cool(tidiers, (0.0, 1.0), min(enough, TIDY_SHARE * goal_share))
         with self._budget.reserving():
-            found = [self._best_of(tidier) for tidier in tidiers]
-            layered = [self._layered(each) for each in found]
-            for each in layered:
-                self._keep(each)
-        self._balance(
-            [
-                (new, replica.goal)
-                for new, old, replica in zip(layered, found, replicas, strict=True)
-                if new is not old
-            ],
-            goal_share,
-        )
-
-    def _layered(self, found: Candidate) -> Candidate:
-        return with_shared_layers(found if self._is_warm else from_the_nearest_pads(found))
-
-    def _balance(self, moved: Sequence[tuple[Candidate, Goal]], goal_share: float) -> None:
-        """Routes that have changed layers are evened out by cold runs, which may change the layers again."""
-        budget, best = self._budget, dict[Goal, Candidate]()
-        enough = BALANCE_STEPS_PER_STOP * self._problem.stop_count / budget.steps_in(1.0)
-        for _ in range(BALANCE_ROUNDS):
-            if not moved or (budget.is_timed and budget.spent >= 1):
-                break
-            replicas = [self._replica(start, goal) for start, goal in moved]
-            budget.cool_briefly(replicas, (BALANCE_FROM, 1.0), min(enough, BALANCE_SHARE * goal_share))
-            with budget.reserving():
-                found = [self._best_of(replica) for replica in replicas]
-                layered = [with_shared_layers(each) for each in found]
-            for each, replica in zip(layered, replicas, strict=True):
-                best[replica.goal] = min(best.get(replica.goal, each), each, key=replica.goal.rank)
-            moved = [
-                (new, r.goal) for new, old, r in zip(layered, found, replicas, strict=True) if new is not old
+            found = [
+                Aimed(self._on_best_pads(self._best_of(tidier)), replica.goal)
+                for tidier, replica in zip(tidiers, replicas, strict=True)
             ]
-        for each in best.values():
-            self._keep(each)
+            layered, moved = on_best_layers(found, self._layer_count)
+            for each in layered:
+                self._keep(*each)
+        for each in balanced(moved, self._layer_count, partial(self._cold_runs, goal_share=goal_share)):
+            self._keep(*each)
 
-    def _keep(self, found: Candidate) -> None:
-        # Away from its reference speeds the kernel only estimates what a battery must give.
-        found = found if found.is_flyable else flyable(found.problem, found.routes)
+    def _on_best_pads(self, found: Candidate) -> Candidate:
+        return found if self._is_warm else from_the_nearest_pads(found)
+
+    def _cold_runs(self, starts: Sequence[Aimed], goal_share: float = LEAD_SHARE) -> list[Aimed]:
+        budget = self._budget
+        if self._is_brief or (budget.is_timed and budget.spent >= 1):
+            return []
+        enough = BALANCE_STEPS_PER_STOP * self._problem.stop_count / budget.steps_in(1.0)
+        replicas = [self._replica(*each) for each in starts]
+        budget.cool_briefly(replicas, (BALANCE_FROM, 1.0), min(enough, BALANCE_SHARE * goal_share))
+        with budget.reserving():
+            return [Aimed(self._best_of(replica), replica.goal) for replica in replicas]
+
+    def _on_enough_layers(self) -> list[Candidate]:
+        known = [Aimed(each, self._goals[key]) for key, each in self._found.items()]
+        raised = on_further_layers(known, self._layer_count, self._cold_runs)
+        kept = [each for each in raised if each in self._found.values()]
+        kept += [self._placed(each) for each in map(_within_batteries, raised) if each not in kept]
+        # Where no return would make up for the climb, timing has to keep them apart.
+        return [each for each in kept if each.is_flyable] or list(self._found.values())
+
+    def _keep(self, found: Candidate, goal: Goal) -> None:
+        found = _within_batteries(found)
         if found.is_flyable:
             key = b"|".join(each.tobytes() for each in (*found.routes, found.problem.layers))
             if self._is_brief and key in self._found:
                 return
             self._found[key] = kept = self._placed(found)
+            self._goals[key] = goal
             if self._budget.is_timed:
                 _ = kept.encounters  # worked out now, while the budget can see what it takes
 
@@ -241,3 +245,8 @@ class Refinery:
         return self._bound.for_goal(self._problem, goal) * (
             1 + (1e-9 if goal in (FASTEST, THRIFTIEST) else 1e-4)
         )
+
+
+def _within_batteries(found: Candidate) -> Candidate:
+    """Away from its reference speeds the kernel only estimates what a battery must give."""
+    return found if found.is_flyable else flyable(found.problem, found.routes)

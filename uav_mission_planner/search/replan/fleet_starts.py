@@ -39,7 +39,7 @@ def _stations(scenario: Scenario, region: Region, starts: Sequence[Start]) -> li
     stations, heights_m = assign_stations(scenario, region), layer_heights_m(scenario)
     for uav, start in enumerate(starts):
         pad = start.pad
-        if start.layer_m is not None and scenario.terrain is None:
+        if start.layer_m is not None:
             nearest = int(np.abs(np.subtract(heights_m, start.layer_m)).argmin())
             stations[uav] = stations[uav]._replace(altitude_m=heights_m[nearest])
         if pad and not _is_own(stations[uav], start) and region.holds(np.array([(pad.x, pad.y)]))[0]:

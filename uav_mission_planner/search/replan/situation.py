@@ -4,6 +4,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
+from uav_mission_planner.airspace.stations import layer_heights_m
+from uav_mission_planner.model.band import band_of
 from uav_mission_planner.model.flight import FlightModel
 from uav_mission_planner.model.plan import Plan, UavPlan
 from uav_mission_planner.model.scenario import Scenario
@@ -11,13 +13,16 @@ from uav_mission_planner.model.start import Start
 from uav_mission_planner.search.front import Front
 
 
-def layer_of(route: UavPlan) -> float | None:
-    """Over level ground. None for a UAV that has nothing to fly, or only lands."""
+def layer_of(route: UavPlan, scenario: Scenario) -> float | None:
+    """The lowest from which its last landing would begin where it does. None if it does no more than land."""
     only_lands = all(
         each.kind in ("via", "land") and (each.x, each.y) == (route.waypoints[-1].x, route.waypoints[-1].y)
         for each in route.waypoints
     )
-    return None if only_lands or route.waypoints[-1].ground_m is not None else route.waypoints[-2].z
+    if only_lands:
+        return None
+    top, band = route.waypoints[-2], band_of(scenario)
+    return min(layer_heights_m(scenario), key=lambda each: abs(band.layer_z_m(top.x, top.y, each) - top.z))
 
 
 class Situation(NamedTuple):
@@ -28,9 +33,10 @@ class Situation(NamedTuple):
     @property
     def starts_on_layers(self) -> list[Start]:
         """Each with the layer of its route; without one, the height at which it is found."""
-        planned_m = {route.name: layer_of(route) for route in self.routes}
+        planned_m = {route.name: layer_of(route, self.scenario) for route in self.routes}
+        height_m = band_of(self.scenario).height_m
         return [
-            replace(start, layer_m=planned_m.get(uav.name) or (start.aloft_m and start.aloft_m[2]))
+            replace(start, layer_m=planned_m.get(uav.name) or (start.aloft_m and height_m(start.aloft_m)))
             for uav, start in zip(self.scenario.fleet, self.starts, strict=False)
         ]
 
@@ -48,5 +54,5 @@ class Replanned(NamedTuple):
 
     def fleet_of(self, plan: Plan) -> list[FlightModel]:
         """On that plan's layers."""
-        pairs = zip(self.fleet, plan.uavs, strict=True)
-        return [model.on_layer(layer_of(route) or model.altitude_m) for model, route in pairs]
+        scenario, pairs = self.situation.scenario, zip(self.fleet, plan.uavs, strict=True)
+        return [model.on_layer(layer_of(route, scenario) or model.altitude_m) for model, route in pairs]
