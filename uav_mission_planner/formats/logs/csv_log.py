@@ -1,0 +1,191 @@
+"""A flight log as a text table."""
+
+import datetime
+from collections.abc import Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from uav_mission_planner.formats.logs import series as samples
+from uav_mission_planner.formats.logs.csv_cells import blocks, read_day, read_moments, read_numbers
+from uav_mission_planner.formats.logs.csv_columns import Column, find_columns, what_is_missing
+from uav_mission_planner.formats.logs.log_content import START_BYTES
+from uav_mission_planner.formats.logs.series import Series, series
+from uav_mission_planner.formats.parsing.delimited import read_titled
+from uav_mission_planner.formats.parsing.text import decode
+from uav_mission_planner.model.arrays import Floats
+from uav_mission_planner.model.errors import InputError
+from uav_mission_planner.model.logs.flight_log import FlightLog, FlownTrack
+
+DAY_S = 86_400.0
+# The steps between rows, in a time column without a unit, that only one unit makes sense of.
+STEPS_BY_UNIT = {1.0: (0.0, 2.0), 1e-3: (10.0, 2000.0), 1e-6: (1e4, 2e6), 1e-9: (1e7, 2e9)}
+
+
+class _Header(NamedTuple):
+    line: int
+    separator: str
+    headings: list[str]
+    columns: dict[str, Column]
+
+
+class _Table(NamedTuple):
+    values: dict[str, Floats]
+    has_moments: bool  # rather than numbers, for its times
+    day: datetime.date | None
+    is_cut: bool
+
+
+def is_csv_log(start: bytes) -> bool:
+    """Time and one more quantity of a log will do, so that the reader can say what else is missing."""
+    text = decode(start[: len(start) // 4 * 4] if len(start) >= START_BYTES else start)[0]
+    columns = _find_header(text).columns
+    return "time" in columns and len(set(columns) - {"time", "date", "power", "voltage", "current"}) > 0
+
+
+def read_csv_log(path: Path, content: bytes) -> FlightLog:
+    try:
+        text = decode(content.rstrip(b"\0") if content.endswith(b"\0" * 4) else content)[0]
+    except InputError:
+        raise InputError("is not a flight log: it is neither text nor a PX4 or ArduPilot log") from None
+    header = _find_header(text)
+    if missing := what_is_missing(header.columns):
+        raise InputError(f"is not a flight log: it has no column for {', '.join(missing)}")
+    values, has_moments, day, is_cut = _read_table(text, header)
+    times_s = _times_s(values["time"], header.columns["time"], has_moments)
+    day = day or samples.utc_day(times_s)
+    times_s = times_s - np.nanmin(times_s[np.abs(times_s - np.nanmedian(times_s)) <= samples.LONGEST_LOG_S])
+    if "voltage" in values and "current" in values:
+        power = samples.battery_power(times_s, values["voltage"], values["current"])
+    else:
+        power = samples.stated_power(times_s, values["power"], values.get("voltage"))
+    track = _track(times_s, values)
+    fault = (
+        samples.CUT_OFF if is_cut else samples.ENDS_IN_THE_AIR if samples.ends_aloft(track, power) else None
+    )
+    return FlightLog(path, track, power, day, fault)
+
+
+def _find_header(text: str) -> _Header:
+    def number_columns(headings: Sequence[str]) -> list[int]:
+        return [column.at for name, column in find_columns(headings).items() if name != "date"]
+
+    grid, titles = read_titled(text[:START_BYTES], [number_columns])
+    return _Header(len(titles) + 1, grid.separator, grid.header, find_columns(grid.header))
+
+
+def _read_table(text: str, header: _Header) -> _Table:
+    columns = {name: column for name, column in header.columns.items() if name != "date"}
+    parts: dict[str, list[Floats]] = {name: [] for name in columns}
+    time, width = columns["time"], len(header.headings)
+    # A logger that loses power stops within a line. Its last cell may then be half a number.
+    last_start = max(text.rfind("\n"), text.rfind("\r")) + 1
+    before = text[max(0, last_start - START_BYTES) : last_start].splitlines()[-1:] or [""]
+    last, mark = text[last_start:], header.separator
+    is_cut = mark.strip(" ") != "" and last[:1].isdigit() and last.count(mark) < before[0].count(mark)
+    first_time, day = "", None
+    for lines, rows in blocks(text[:last_start] if is_cut else text, header.line, header.separator):
+        lines, rows = _even_rows(lines, rows, width, time)
+        if not rows:
+            continue
+        cells = list(zip(*rows, strict=False))
+        first_time = first_time or next((cell for cell in cells[time.at] if cell.strip()), "")
+        dates = cells[header.columns.get("date", time).at]
+        day = day or next(filter(None, map(read_day, dates[:100])), None)
+        for name, column in columns.items():
+            if name == "time" and ":" in first_time:
+                parts[name].append(read_moments(column.heading, cells[column.at], lines))
+            else:
+                numbers = read_numbers(column.heading, cells[column.at], lines, header.separator)
+                parts[name].append(numbers * (column.scale or 1.0))
+    if not parts["time"]:
+        raise InputError("is empty: it has a header and no rows")
+    values = {name: np.concatenate(parts.pop(name)) for name in columns}
+    for column_values in values.values():
+        column_values[~(np.abs(column_values) < 1e20)] = np.nan
+    # An empty column gives way to another that says the same, as velocities do to positions.
+    filled = {name: column for name, column in columns.items() if not np.isnan(values[name]).all()}
+    if missing := what_is_missing(filled):
+        raise InputError(f"has no values for {', '.join(missing)}")
+    return _Table({name: values[name] for name in filled}, ":" in first_time, day, is_cut)
+
+
+def _even_rows(
+    lines: list[int], rows: list[list[str]], width: int, time: Column
+) -> tuple[list[int], list[list[str]]]:
+    """Each with a cell for every column, and without the header that a logger repeats as it restarts."""
+    for line, row in zip(lines, rows, strict=True):
+        if len(row) < width:
+            row += [""] * (width - len(row))
+        elif len(row) > width and any(map(str.strip, row[width:])):
+            raise InputError(
+                f"line {line}: more values than the {width} columns; write decimals with a point"
+            )
+    kept = [at for at, row in enumerate(rows) if row[time.at].strip() != time.heading]
+    return [lines[at] for at in kept], [rows[at] for at in kept]
+
+
+def _times_s(times: Floats, column: Column, has_moments: bool) -> Floats:
+    known = ~np.isnan(times)
+    if has_moments:
+        if np.nanmax(times) < DAY_S:  # times of day, which may pass midnight
+            times[known] = np.unwrap(times[known], period=DAY_S)
+    elif column.scale is None:
+        times = times * _guess_scale(times[known], column.heading)
+    distinct = np.unique(times[known])
+    if len(distinct) < samples.FEWEST_SAMPLES:
+        raise InputError(f"has no track: it has only {len(distinct)} different times")
+    if np.median(np.diff(distinct)) > 60:
+        raise InputError(f"its rows are over a minute apart by '{column.heading}'; is that the right unit?")
+    return times
+
+
+def _guess_scale(times: Floats, heading: str) -> float:
+    steps = np.diff(np.unique(times))
+    step = float(np.median(steps)) if len(steps) else 0.0
+    for scale, (low, high) in STEPS_BY_UNIT.items():
+        if low <= step <= high:
+            return scale
+    raise InputError(
+        f"'{heading}' rises by {step:g} a row, so its unit is unclear; name it time_s, time_ms or time_us"
+    )
+
+
+def _track(times_s: Floats, values: dict[str, Floats]) -> FlownTrack:
+    if "height" in values or "down" in values:
+        is_z_down = False
+        heights = series(times_s, values["height"] if "height" in values else -values["down"])
+    else:
+        is_z_down = _points_down(series(times_s, values["z"]))
+        heights = series(times_s, -values["z"] if is_z_down else values["z"])
+    climb = None
+    if "v_up" in values or "v_down" in values:
+        climb = series(times_s, values["v_up"] if "v_up" in values else -values["v_down"])
+    elif "v_z" in values:
+        is_z_down = _opposes(series(times_s, values["v_z"]), samples.rates(heights))
+        climb = series(times_s, -values["v_z"] if is_z_down else values["v_z"])
+    return samples.build_track(heights, _level_velocities(times_s, values, is_z_down), climb)
+
+
+def _level_velocities(times_s: Floats, values: dict[str, Floats], is_z_down: bool) -> Series:
+    x_and_y = ("y", "x") if is_z_down else ("x", "y")  # north-east-down, or east-north-up
+    for prefix in ("v_", ""):
+        for east, north in (("east", "north"), x_and_y):
+            if prefix + east in values and prefix + north in values:
+                level = series(times_s, values[prefix + east], values[prefix + north])
+                return level if prefix else samples.rates(level)
+    return samples.rates(samples.local_positions(times_s, values["lat"], values["lon"]))
+
+
+def _points_down(z: Series) -> bool:
+    """A flight reaches farther above its takeoff than below it."""
+    z_m = samples.ordered(z).values[:, 0]
+    return len(z_m) > 0 and bool(z_m[0] - z_m.min() > 2 * (z_m.max() - z_m[0]) + 1)
+
+
+def _opposes(stated: Series, derived: Series) -> bool:
+    times_s, values = samples.ordered(stated)
+    if not len(derived.times_s):
+        return False
+    return bool(values[:, 0] @ np.interp(times_s, derived.times_s, derived.values[:, 0]) < 0)

@@ -1,0 +1,79 @@
+"""Flight logs by their content, singly and in folders."""
+
+import os
+import re
+import zlib
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from uav_mission_planner.formats.logs.csv_log import is_csv_log, read_csv_log
+from uav_mission_planner.formats.logs.log_content import read_content, read_start
+from uav_mission_planner.formats.logs.series import CUT_OFF
+from uav_mission_planner.model.errors import InputError, located
+from uav_mission_planner.model.logs.flight_log import FlightLog
+
+SUFFIXES = (".ulg", ".bin", ".log", ".tlog", ".csv", ".tsv")
+
+
+def read_log(path: Path) -> FlightLog:
+    with located(path):
+        return _read(path)
+
+
+def is_flight_log(path: Path) -> bool:
+    """By its first bytes, so it may still be refused."""
+    try:
+        if not path.is_file():  # to look into a pipe would use it up
+            return False
+        start = read_start(path)
+        return is_csv_log(start)
+    except (OSError, ValueError, zlib.error):
+        return False
+
+
+def read_logs(
+    paths: Sequence[Path], progress: Callable[[float], None] | None = None
+) -> tuple[list[FlightLog], list[tuple[Path, str]]]:
+    """The logs, and the refused files with their causes. `progress` is told the share that is done."""
+    files: dict[str, Path] = {}
+    logs, refused = [], []
+    for path in paths:
+        found = list(_logs_in(path)) if os.path.isdir(path) else [path]
+        if not found:
+            refused.append((path, f"is a folder with no logs: no file ends in {', '.join(SUFFIXES)}"))
+        for file in found:
+            files.setdefault(os.path.realpath(file), file)
+    for done, file in enumerate(files.values(), 1):
+        try:
+            logs.append(_read(file))
+        except InputError as refusal:
+            refused.append((file, str(refusal)))
+        if progress is not None:
+            progress(done / len(files))
+    return logs, refused
+
+
+def _logs_in(folder: Path) -> Iterator[Path]:
+    for path in sorted(folder.rglob("*"), key=_natural_order):
+        is_hidden = any(part.startswith(".") for part in path.relative_to(folder).parts)
+        if (
+            path.name.lower().removesuffix(".gz").endswith(SUFFIXES)
+            and not is_hidden
+            and os.path.isfile(path)
+        ):
+            yield path
+
+
+def _natural_order(path: Path) -> list[list[str | int]]:
+    """2.csv comes before 10.csv."""
+    names = (re.split(r"([0-9]+)", part.lower()) for part in path.parts)
+    return [[int(piece) if at % 2 else piece for at, piece in enumerate(name)] for name in names]
+
+
+def _read(path: Path) -> FlightLog:
+    content, is_cut = read_content(path)
+    if not content or content.isspace():
+        raise InputError("is empty")
+    log = read_csv_log(path, content)
+    return replace(log, fault=log.fault or CUT_OFF) if is_cut else log

@@ -1,0 +1,1 @@
+"""Recorded flights, and what they say about an airframe."""
