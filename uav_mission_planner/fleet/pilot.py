@@ -15,7 +15,7 @@ from uav_mission_planner.fleet.pilot_state import (
     PilotEvent,
     PilotState,
 )
-from uav_mission_planner.fleet.safeguards import Circumstances, verdict
+from uav_mission_planner.fleet.safeguards import Circumstances, is_short_of_charge, verdict
 from uav_mission_planner.fleet.steering import SINKING_MPS, Command, Steering
 from uav_mission_planner.fleet.traffic import Traffic
 from uav_mission_planner.fleet.vehicle import Telemetry, Vehicle
@@ -170,14 +170,15 @@ class Pilot:
         return [Finished(stop, self.orders[0].strike_off(stop) if self.orders else None) for stop in stops]
 
     def act(self, mode: Mode, auto_go: bool, outdated: str) -> None:
-        self.notice = ""
-        if (now := self.telemetry) is None or self.fault:
-            return
-        self._tell_spare()
-        if now.is_aloft:
-            self._in_the_air(now, mode)
-        else:
-            self._on_the_ground(now, mode, auto_go, outdated)
+        self.notice, steering = "", self.steering
+        if (now := self.telemetry) is not None and not self.fault:
+            self._tell_spare()
+            if now.is_aloft:
+                self._in_the_air(now, mode)
+            else:
+                self._on_the_ground(now, mode, auto_go, outdated)
+        has_priority = now is not None and steering.lookout.is_short_of_charge and steering.is_homeward
+        steering.lookout.ask_priority(steering.route if has_priority else None)
 
     def _tell_spare(self) -> None:
         model = self.steering.model
@@ -247,6 +248,7 @@ class Pilot:
             self._on(*found)
             if self.state is PilotState.DIVERTING:
                 steering.give_up_passing(now)
+        self._note_shortage(self._homeward if self.state is PilotState.RECALLED else order, facts)
         if self.state is PilotState.DIVERTING:
             steering.land_nearby(now)
         elif self.state is PilotState.RECALLED:
@@ -255,6 +257,16 @@ class Pilot:
             self._fly(now, order)
         elif self.state is not PilotState.AIRBORNE:
             steering.hold(now)
+
+    def _note_shortage(self, order: Order, facts: Circumstances) -> None:
+        """It lasts while the UAV is bound for home, as the way there is slow to price."""
+        lookout = self.steering.lookout
+        lookout.is_short_of_charge = order.next_stop is None and (
+            lookout.is_short_of_charge
+            or is_short_of_charge(
+                self.steering, self._way_home, facts, is_planned=order is not self._homeward
+            )
+        )
 
     def _fly(self, now: Telemetry, order: Order, is_urgent: bool = False) -> None:
         self._flown = order

@@ -4,13 +4,14 @@ from typing import NamedTuple
 
 from uav_mission_planner.fleet.briefing import reserve_of
 from uav_mission_planner.fleet.pilot_state import PilotEvent, PilotState
-from uav_mission_planner.fleet.steering import PASS_AFTER_S, Command, Steering
+from uav_mission_planner.fleet.steering import PASS_AFTER_S, Steering
 from uav_mission_planner.fleet.vehicle import Telemetry
 from uav_mission_planner.fleet.way_home import WayHome
 
 # Shares of a battery.
 GAUGE_STEP = 0.01  # a plan may end on the very reserve, so a route is not given up for less than this
 HOLDING_MARGIN = 0.005
+TRAFFIC_MARGIN = 0.02  # what bars its way on may cost it time on its way home too
 LANDING_MARGIN = 0.02  # for finding free ground
 NEARLY_EMPTY = 0.03
 
@@ -48,7 +49,7 @@ def verdict(steering: Steering, way_home: WayHome, facts: Circumstances) -> Verd
         )
     if found := _for_the_battery(steering, way_home, facts):
         return found
-    if steering.lookout.blocked_s > LONGEST_BLOCK_S:
+    if steering.lookout.held_up_s > LONGEST_BLOCK_S:
         return Verdict(PilotEvent.MUST_RETURN, f"flies home, as {steering.lookout.blocker} bars its way")
     is_left_hovering = state is PilotState.HALTED or (state is PilotState.AIRBORNE and now.is_holding)
     if is_left_hovering and facts.state_s > (BLOCKED_S if facts.charge is None else LONGEST_WAIT_S):
@@ -56,6 +57,17 @@ def verdict(steering: Steering, way_home: WayHome, facts: Circumstances) -> Verd
     if state is PilotState.AIRBORNE and (hazard := steering.hazard(now)):
         return Verdict(PilotEvent.MEETS_HAZARD, f"was halted short of {hazard}, and waits for fleet/start")
     return None
+
+
+def is_short_of_charge(steering: Steering, way_home: WayHome, facts: Circumstances, is_planned: bool) -> bool:
+    """Whether a wait on its way home would take its reserve.
+
+    A planned sortie may end on the very reserve, and the plan's timing keeps its way clear.
+    """
+    least_charge = reserve_of(steering.model) + (-HOLDING_MARGIN if is_planned else TRAFFIC_MARGIN)
+    return facts.charge is not None and not way_home.leaves(
+        least_charge, facts.now, facts.charge, must_halt=False
+    )
 
 
 def _without_a_way(steering: Steering, facts: Circumstances) -> Verdict:
@@ -74,7 +86,7 @@ def _has_waited_too_long(steering: Steering, facts: Circumstances) -> bool:
     """For traffic. Its patience is shorter where a landing right here only just keeps the reserve."""
     blocked_s = steering.lookout.blocked_s
     if blocked_s > BLOCKED_S:
-        return _is_time_to_land(steering, facts, blocked_s)
+        return _is_time_to_land(steering, facts, steering.lookout.held_up_s)
     return blocked_s > PASS_AFTER_S and _is_time_to_land(steering, facts, blocked_s, margin=GAUGE_STEP)
 
 
@@ -92,10 +104,11 @@ def _for_the_battery(steering: Steering, way_home: WayHome, facts: Circumstances
     now, charge, reserve = facts.now, facts.charge, reserve_of(steering.model)
     if charge is None:
         return None
-    is_homeward = steering.command is Command.ROUTE and steering.route and not steering.route.next_stop
+    is_homeward = steering.is_homeward
     is_holding = facts.is_paused or facts.state is PilotState.HALTED or steering.lookout.blocked_s > 0
     if facts.state is not PilotState.RECALLED and (is_holding or not is_homeward):
-        least_charge = reserve + (HOLDING_MARGIN if is_holding else _rest_of_hold(steering, now) - GAUGE_STEP)
+        holding_margin = TRAFFIC_MARGIN if steering.lookout.held_up_s > BLOCKED_S else HOLDING_MARGIN
+        least_charge = reserve + (holding_margin if is_holding else _rest_of_hold(steering, now) - GAUGE_STEP)
         if not way_home.leaves(least_charge, now, charge, must_halt=not is_homeward):
             return Verdict(PilotEvent.MUST_RETURN, "flies home to keep its reserve")
     elif not way_home.leaves(min(NEARLY_EMPTY, reserve - GAUGE_STEP), now, charge, must_halt=False):

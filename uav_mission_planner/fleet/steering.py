@@ -62,6 +62,7 @@ class Steering:
     def release(self) -> None:
         """The vehicle has landed, or is no longer doing what it was told."""
         self.command, self.route = Command.NONE, None
+        self.lookout.is_short_of_charge = False
         self.lookout.stop_waiting()
 
     @property
@@ -71,6 +72,10 @@ class Steering:
     @property
     def model(self) -> FlightModel:
         return self.lookout.model
+
+    @property
+    def is_homeward(self) -> bool:
+        return self.command is Command.ROUTE and self.route is not None and not self.route.next_stop
 
     @property
     def is_landing(self) -> bool:
@@ -130,6 +135,7 @@ class Steering:
             self.fly_on(now)
             return True
         purpose = (order, order.next_stop and order.next_stop.waypoint, self.airways, self.uav)
+        is_urgent = is_urgent or self.lookout.is_short_of_charge
         return self._set_off(now, Command.ROUTE, order, purpose, URGENT if is_urgent else USUAL)
 
     def give_up_passing(self, now: Telemetry) -> None:

@@ -69,11 +69,19 @@ class Request(NamedTuple):
     until_s: float
 
 
+class Priority(NamedTuple):
+    """The way home of a UAV that has no charge to wait with."""
+
+    near: Claim  # which those in the air keep out of
+    whole: Claim  # which nobody takes off into, as a climb is slow and waiting on the ground is free
+
+
 class Traffic:
     def __init__(self) -> None:
         self.separation_m = 0.0
         self.clock_s = 0.0  # the vehicles'
         self.claims: dict[str, Claim] = {}
+        self.priorities: dict[str, Priority] = {}
         self._requests: dict[str, Request] = {}
 
     def blocker(self, name: str, path: Claim, tolerance_m: float) -> str:

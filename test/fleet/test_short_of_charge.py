@@ -1,0 +1,70 @@
+"""Traffic must not cost a UAV its reserve."""
+
+import pytest
+
+from test.airspace_support import X500, fleet_of, x500_scenario
+from test.fleet.support import Simulation
+from uav_mission_planner import Position, Uav
+from uav_mission_planner.fleet.pilot_state import PilotState
+from uav_mission_planner.fleet.traffic import Claim
+
+
+def bar_the_way(flight):
+    """Just east of uav1, and too wide to go around."""
+    x, _, z = flight.pilots["uav1"].vehicle.place_m
+    flight.dispatcher.traffic.claims["other"] = Claim([(x + 7, -500, z), (x + 7, 500, z)])
+
+
+def halted_on_its_way(battery_wh):
+    flight = Simulation(x500_scenario([(600, 0, 50)], fleet=fleet_of(1, battery_wh=battery_wh)))
+    pilot = flight.pilots["uav1"]
+    flight.dispatcher.start()
+    flight.until(lambda: pilot.vehicle.place_m[0] > 300)
+    flight.dispatcher.pause()
+    flight.wait(6)
+    bar_the_way(flight)
+    flight.dispatcher.start()
+    return flight, pilot
+
+
+def test_a_uav_that_keeps_setting_off_only_to_be_halted_gives_up_as_soon_as_one_that_waits():
+    flight, pilot = halted_on_its_way(battery_wh=74)
+    for _ in range(8):
+        flight.wait(15)
+        del flight.dispatcher.traffic.claims["other"]
+        flight.wait(0.5)
+        bar_the_way(flight)
+    assert (pilot.state, pilot.reason) == (PilotState.RECALLED, "flies home, as other bars its way")
+
+
+def test_a_uav_that_is_held_up_turns_back_with_charge_to_spare():
+    flight, pilot = halted_on_its_way(battery_wh=22)
+    flight.until(lambda: pilot.state is PilotState.RECALLED)
+    assert pilot.reason == "flies home to keep its reserve"
+    flight.until(lambda: not pilot.is_aloft)
+    assert pilot.vehicle.charge == pytest.approx(0.22, abs=0.004)
+
+
+@pytest.mark.parametrize(
+    ("pad_m", "sensor_m", "go_at_m"),
+    [((30, 0), (30, 400), 190), ((100, 60), (100, 0), 525)],
+    ids=["by a takeoff", "by a hover"],
+)
+def test_a_uav_that_is_short_of_charge_is_not_halted_on_its_way_home(pad_m, sensor_m, go_at_m):
+    fleet = [
+        Uav(name=name, airframe=X500, home=Position(*home_m), battery_wh=74)
+        for name, home_m in (("uav1", (0, 0)), ("uav2", pad_m))
+    ]
+    scenario = x500_scenario([(900, 0, 50), (*sensor_m, 15_000)], fleet=fleet, ceiling_m=30)
+    flight = Simulation(scenario, auto_go=False)
+    flight.dispatcher.start()
+    short, full = flight.pilots.values()
+    full.take_back_go()
+    flight.until(lambda: short.vehicle.place_m[0] > 700)
+    short.vehicle.charge = 0.25
+    flight.until(lambda: short.vehicle.place_m[0] < go_at_m)
+    full.give_go()
+    blockers = set()
+    flight.until(lambda: blockers.add(short.steering.lookout.blocker) or not short.is_aloft)
+    assert (blockers, short.vehicle.place_m) == ({""}, (0, 0, 0))
+    flight.until(lambda: "2" in flight.dispatcher.collected)
