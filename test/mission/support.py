@@ -1,23 +1,39 @@
 """Scripted missions in the simulated world, whose observer holds them to its rules throughout."""
 
 import random
+from dataclasses import replace
 from functools import partial
 
 from benchmarks.missions.run import run_to_the_end
 from benchmarks.missions.setting import Setting
 from benchmarks.missions.world import World
+from test.airspace_support import box
 from uav_mission_planner.fleet.pilot_status import state_word
 from uav_mission_planner.fleet.service_calls import Answer, Service
 from uav_mission_planner.mission.outputs import NewPlan, Remark
+
+AHEAD, ON_BASE = box(450, -60, 550, 60, "ahead"), box(-30, -30, 30, 30, "base")
+THREE_WAYS = [(600, 0, 50), (-600, 0, 50), (0, 600, 50)]
 
 
 class Scripted(World):
     """Planned, and waiting for its start."""
 
-    def __init__(self, scenario, auto_go=True, gauge_step=0.0, is_feed_live=False, zeroes_buffers=False):
+    def __init__(
+        self,
+        scenario,
+        auto_go=True,
+        gauge_step=0.0,
+        is_feed_live=False,
+        zeroes_buffers=False,
+        rate_shares=None,
+    ):
         self.answers, self.plans, self.remarks = [], [], []
         super().__init__(
-            Setting(scenario, 500, auto_go, gauge_step, is_feed_live, zeroes_buffers), random.Random(0)
+            Setting(
+                scenario, 500, auto_go, gauge_step, is_feed_live, zeroes_buffers, rate_shares=rate_shares
+            ),
+            random.Random(0),
         )
         self.observer.is_as_planned = False
         self.wait(4)
@@ -64,3 +80,15 @@ class Scripted(World):
 
     def finish(self):
         run_to_the_end(self)
+
+
+def keep_out(world, *zones):
+    for zone in zones:
+        world.mission.keep_out(zone.polygon)
+        world.observer.flights.note_zone(zone)
+
+
+def configure(world, **settings):
+    world.settings = replace(world.settings, **settings)
+    world.mission.configure(world.scenario, world.settings)
+    world.wait(4)

@@ -1,0 +1,49 @@
+"""Nodes that restart during a mission."""
+
+from dataclasses import replace
+
+import pytest
+
+from test.airspace_support import fleet_of, x500_scenario
+from test.mission.support import ON_BASE, Scripted, configure, keep_out
+from uav_mission_planner.fleet.service_calls import Service
+from uav_mission_planner.formats.state_file import load_state, save_state
+
+
+def test_a_restarted_follower_gets_a_new_plan_and_commands_nothing_until_it_is_started():
+    world = Scripted(x500_scenario([(200, 0, 50), (1500, 0, 50)])).start()
+    world.until(lambda: world.mission.field.collected)
+    world.kill_follower()
+    world.start_follower()
+    world.wait(10)
+    assert (world.state(), len(world.plans), len(world.plan.uavs[0].sensors)) == ("airborne", 2, 1)
+    world.start().finish()
+
+
+def test_a_hovering_uav_is_landed_when_both_nodes_restart_and_no_plan_can_be_made():
+    world = Scripted(x500_scenario([(900, 0, 50)])).start()
+    world.wait(60)
+    keep_out(world, ON_BASE)
+    world.wait(15)
+    for act in (world.kill_planner, world.kill_follower, world.start_planner, world.start_follower):
+        act()
+    world.finish()
+    assert (len(world.plans), world.vehicles["uav1"].charge > 0.2) == (1, True)
+
+
+@pytest.mark.parametrize("planner_restarts", [False, True])
+def test_a_restarted_follower_lands_a_uav_that_had_left_the_fleet(planner_restarts, tmp_path):
+    world = Scripted(x500_scenario([(900, 0, 50), (-900, 0, 50)], uavs=2)).start()
+    world.wait(80)
+    world.ask(Service.PAUSE)
+    world.scenario = replace(world.scenario, fleet=fleet_of(1))
+    world.observer.note_fleet(["uav1"])
+    configure(world)
+    save_state(world.mission.saved(), tmp_path / "state.json")
+    assert load_state(tmp_path / "state.json").members == world.mission.saved().members
+    restart = (world.kill_planner, world.start_planner) * planner_restarts
+    for act in (world.kill_follower, *restart, world.start_follower):
+        act()
+    world.finish()
+    assert (world.vehicles["uav2"].place_m, world.mission.saved().members) == ((-6.25, 0, 0), ())
+    assert world.follower.follower.dispatcher.briefing.leavers == ()
