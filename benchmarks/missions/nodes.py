@@ -117,11 +117,11 @@ class FollowerNode:
 
     def step(self, real_s: float, clock_s: float) -> None:
         for output in self.follower.step(real_s):
-            if isinstance(output, Answer):
+            if isinstance(output, Answer | Uploading):
                 self._tell(output)
             elif isinstance(output, NewRound):
                 self.history = []
-            elif not isinstance(output, Uploading):
+            else:
                 self.history += [output] if isinstance(output, Collected) else []
                 self._out.send(output, real_s)
         if clock_s >= self._sighted_s + 1:

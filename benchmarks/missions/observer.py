@@ -11,6 +11,7 @@ from benchmarks.missions.sensor_rules import SensorRules
 from benchmarks.missions.setting import Setting
 from benchmarks.missions.troubled_vehicle import TroubledVehicle
 from uav_mission_planner import Plan
+from uav_mission_planner.fleet.follower import Uploading
 from uav_mission_planner.fleet.service_calls import Answer
 from uav_mission_planner.mission.outputs import NewPlan
 from uav_mission_planner.mission.searches import Search
@@ -73,6 +74,7 @@ class Observer:
             self.sensors.forget_counted()
         else:
             self.sensors.blind_until_s = self.clock_s
+            self.sensors.forget_talks()
             self.commanded = set()
             for vehicle in self._vehicles.values():
                 vehicle.is_orphan = True
@@ -109,6 +111,9 @@ class Observer:
             self._plan(output)
         elif isinstance(output, Search):
             self.sensors.note_search({sensor.id for sensor in output.sensors})
+        elif isinstance(output, Uploading):
+            is_halted = self._vehicles[output.name].is_halted
+            self.sensors.note_announced(output.name, output.sensor, self.clock_s, is_halted)
         elif isinstance(output, Answer) and isinstance(output.caller, Caller):
             self.digest.update(f"{self.clock_s} {output.message}".encode())
             self.waiting.remove(output.caller)

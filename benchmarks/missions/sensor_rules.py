@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import shapely
 
 from benchmarks.missions.flight_rules import Breach
-from benchmarks.missions.setting import FAR_M, LARGE_MBIT, Setting
+from benchmarks.missions.setting import FAR_M, LARGE_MBIT, MOST_FILL_MBIT, Setting
 from uav_mission_planner import Plan, Sensor, Zone
 from uav_mission_planner.model.band import band_of
 from uav_mission_planner.model.plan import Waypoint
@@ -23,8 +23,20 @@ class _Record:
     sensor: Sensor
     uploaded_mbit: float = 0.0  # towards what it has now
     visits_left: int = 1
-    unreported_s: float = math.inf  # when its last visit ended
+    unreported_s: float = math.inf  # when its last visit began
     was_unserved: bool = False
+
+
+@dataclass
+class _Talk:
+    """While a UAV's follower announces one sensor."""
+
+    sensor: str
+    since_s: float
+    talked_s: float = 0.0  # in range, without a break
+    mbit: float = 0.0
+    unseen_mbit: float = 0.0  # that it may have sent in the step in which it was announced
+    is_confirmed: bool = False
 
 
 class SensorRules:
@@ -35,6 +47,7 @@ class SensorRules:
         self._band, self._places_m = band_of(scenario), dict[str, Place]()
         self.records = {sensor.id: _Record(sensor) for sensor in scenario.sensors}
         self.blind_until_s = -math.inf  # the last time at which a hold could go unseen
+        self._talks: dict[str, _Talk] = {}  # by UAV
         self._confirmed: set[str] = set()  # by a payload, at any time
         self._counted: set[str] = set()  # as collected, by the planner, since the last reset
         self._counted_before: set[str] = set()  # by a planner that has died, and may not have saved them
@@ -64,9 +77,45 @@ class SensorRules:
             for record in self.records.values():
                 rate_mbps = max(self._rate_mbps(record.sensor, each) for each in (last_m, place_m))
                 record.uploaded_mbit += rate_mbps * step_s
+            if talk := self._talks.get(uav):
+                sensor = self.records[talk.sensor].sensor
+                self._talk(talk, min(self._rate_mbps(sensor, each) for each in (last_m, place_m)), step_s)
+
+    def _talk(self, talk: _Talk, rate_mbps: float, step_s: float) -> None:
+        talk.talked_s = talk.talked_s + step_s if rate_mbps else 0.0
+        talk.mbit += rate_mbps * min(step_s, max(0.0, talk.talked_s - self._scenario.link.connect_s))
+        talk.unseen_mbit = rate_mbps * step_s
+
+    def note_announced(self, uav: str, name: str, clock_s: float, is_halted: bool) -> None:
+        """On the move and without a payload, a visit is a talk that was long enough for the whole demand."""
+        if (talk := self._talks.pop(uav, None)) and talk.mbit:
+            record = self.records[talk.sensor]
+            # A halt may have broken it off just short of its end.
+            if (
+                talk.mbit + (0.0 if is_halted else talk.unseen_mbit)
+                > record.sensor.demand_mbit + MOST_FILL_MBIT
+            ):
+                self._count_visit(record, talk.since_s)
+        if name:
+            self._talks[uav] = _Talk(name, clock_s)
+
+    def forget_talks(self) -> None:
+        self._talks.clear()
 
     def note_confirmed(self, name: str) -> None:
+        """A payload repeats its word for as long as the sensor is announced."""
         self._confirmed.add(name)
+        for talk in self._talks.values():
+            if talk.sensor == name and not talk.is_confirmed:
+                talk.is_confirmed = True
+                self._count_visit(self.records[name], talk.since_s)
+
+    def _count_visit(self, record: _Record, began_s: float) -> None:
+        if self.blind_until_s < record.unreported_s:  # else it may make up for one that went unheard
+            if record.visits_left == 0 and record.sensor.demand_mbit < LARGE_MBIT:
+                raise Breach(f"sensor {record.sensor.id} is collected twice")
+            record.visits_left = max(0, record.visits_left - 1)
+        record.unreported_s = began_s
 
     def _rate_mbps(self, sensor: Sensor, place_m: Place) -> float:
         aside_m = math.dist(place_m[:2], (sensor.x, sensor.y))
@@ -89,11 +138,7 @@ class SensorRules:
             ]
         for record in (self.records[name] for name in hold.sensors):
             sensor, is_large = record.sensor, record.sensor.demand_mbit >= LARGE_MBIT
-            if self.blind_until_s < record.unreported_s:  # else it may make up for a hold that went unheard
-                if record.visits_left == 0 and not is_large:
-                    raise Breach(f"sensor {sensor.id} is collected twice")
-                record.visits_left = max(0, record.visits_left - 1)
-            record.unreported_s = clock_s - hold.hold_s
+            self._count_visit(record, clock_s - hold.hold_s)
             if rate_mbps := self._rate_mbps(sensor, (hold.x, hold.y, hold.z)):
                 mbit = (hold.hold_s - link.connect_s) * rate_mbps
                 record.uploaded_mbit = (

@@ -11,6 +11,7 @@ from uav_mission_planner.model.link import Rate
 
 FAR_M = 15_000.0  # beyond every battery here
 LARGE_MBIT = 15_000.0  # which a small battery must split
+MOST_FILL_MBIT = 4.0  # that a live feed's buffers gain in the whole mission
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,7 @@ from benchmarks.missions.narration import described, states_of
 from benchmarks.missions.network import Network
 from benchmarks.missions.nodes import FollowerNode, PlannerNode
 from benchmarks.missions.observer import Observer
-from benchmarks.missions.setting import Setting
+from benchmarks.missions.setting import MOST_FILL_MBIT, Setting
 from benchmarks.missions.troubled_vehicle import TroubledVehicle
 from uav_mission_planner.fleet.follower import Collected, Follower
 from uav_mission_planner.fleet.service_calls import Service
@@ -26,7 +26,6 @@ EPOCH_S = 1000.0
 USUAL_SEARCH_S = 1.5
 FEED_PERIOD_S = 2.0
 NOISE_M = 0.01
-MOST_FILL_MBIT = 4.0  # that a live feed's buffers gain in the whole mission
 
 
 class World:

@@ -9,11 +9,14 @@ from functools import partial
 
 import pytest
 
+from benchmarks.missions.flight_rules import Breach
 from benchmarks.missions.run import fly
 from benchmarks.missions.setting import Setting
 from benchmarks.missions.world import World
 from test.airspace_support import fleet_of, x500_scenario
 from test.mission.removed_fixes import REMOVED_FIXES
+from test.mission.support import Scripted
+from uav_mission_planner import Link
 from uav_mission_planner.fleet.service_calls import Service
 
 
@@ -36,6 +39,16 @@ def test_a_battery_drained_between_its_swap_and_its_takeoff_is_the_troubles_doin
     while vehicle.is_aloft:
         world.step()
     assert world.observer.flights.excuses["reserve"]
+
+
+@pytest.mark.parametrize(("on_the_move", "rate_shares"), [(True, None), (True, {}), (False, {})])
+def test_a_second_visit_that_nobody_asked_for_is_a_breach(on_the_move, rate_shares):
+    scenario = x500_scenario([(150, 0, 200)], link=Link(range_m=40, on_the_move=on_the_move))
+    world = Scripted(scenario, rate_shares=rate_shares).start()
+    world.finish()
+    world.mission.reset()  # behind the observer's back
+    with pytest.raises(Breach, match="sensor 1 is collected twice"):
+        world.finish()
 
 
 @pytest.mark.slow
