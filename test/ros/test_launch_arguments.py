@@ -1,3 +1,4 @@
+import json
 from pathlib import Path
 
 import pytest
@@ -161,6 +162,20 @@ def test_the_simulation_flies_the_example_unasked():
     planner, simulator = launched(simulation_nodes, time_scale="20")
     assert planner.parameters["scenario"] == "example"
     assert simulator.parameters == {"time_scale": 20.0, "auto_start": True}
+
+
+def test_confirmed_uploads_and_the_simulated_payload_reach_the_followers(params):
+    played = {"confirm_uploads": "true", "simulate_payload": "True", "slow_share": "1"}
+    path = params({"fleet_simulator": "slow_sensors: a4, dead_sensors: a5"})
+    _, simulator = launched(simulation_nodes, params_file=path, dead_sensors="7", **played)
+    written = json.loads(simulator.write_parameters().read_text())["/**"]["ros__parameters"]
+    assert (
+        repr([written[name] for name in (*played, "dead_sensors", "slow_sensors")])
+        == "[True, True, 1.0, '7', 'a4']"
+    )
+    assert launched(px4_nodes, confirm_uploads="true")[1].parameters["confirm_uploads"] is True
+    with pytest.raises(InputError, match="slow_share"):
+        launched(simulation_nodes, slow_share="0")
 
 
 def test_attached_vehicles_are_x500s_that_wait_for_their_go():

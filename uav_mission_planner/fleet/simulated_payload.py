@@ -4,9 +4,12 @@ import math
 from collections.abc import Mapping
 
 from uav_mission_planner.fleet.orders import Visit
+from uav_mission_planner.fleet.slant_rate import slant_rate_mbps
 from uav_mission_planner.model.band import band_of
 from uav_mission_planner.model.scenario import Scenario
 from uav_mission_planner.model.start import PAD_RADIUS_M, Place
+
+SLOW_SHARES = (0.01, 1)  # of the link's rate, that a slow sensor may be given
 
 
 class SimulatedPayloads:
@@ -25,9 +28,7 @@ class SimulatedPayloads:
         if talks_to is None:
             return None
         (sensor, visit), link = talks_to, scenario.link
-        rate_mbps = link.rate_mbps_at(
-            math.dist(place_m, (*visit.place_m, band_of(scenario).ground_m(*visit.place_m))) - 1e-3
-        )
+        rate_mbps = slant_rate_mbps(link, band_of(scenario), place_m, visit.place_m)
         rate_mbps *= self._shares.get(sensor, 1.0)
         if not rate_mbps or math.dist(place_m[:2], visit.place_m) > max(visit.side_m, PAD_RADIUS_M) + 1e-3:
             return None

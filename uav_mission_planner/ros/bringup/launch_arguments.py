@@ -6,6 +6,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from uav_mission_planner.fleet.simulated_payload import SLOW_SHARES
 from uav_mission_planner.fleet.simulated_vehicle import TIME_SCALES
 from uav_mission_planner.formats.bundled import config_folder
 from uav_mission_planner.formats.parsing.checked_mapping import parse_number
@@ -101,6 +102,11 @@ SIMULATION_ARGUMENTS = {
     "confirm_uploads": Argument("", _CONFIRM_UPLOADS, _switch, SIMULATOR),
     "simulate_payload": Argument(
         "", "With that: true has the simulator play the payload", _switch, SIMULATOR
+    ),
+    "dead_sensors": Argument("", "Ids, between commas, that never answer that payload", node=SIMULATOR),
+    "slow_sensors": Argument("", "Ids, between commas, that send at slow_share of the rate", node=SIMULATOR),
+    "slow_share": Argument(
+        "", "Of the link's rate; by default 0.6", partial(_number, SLOW_SHARES), SIMULATOR
     ),
 }
 PX4_ARGUMENTS = {

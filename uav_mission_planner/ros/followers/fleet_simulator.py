@@ -8,7 +8,7 @@ from typing import Any
 from rclpy.node import Node
 from std_srvs.srv import Trigger
 
-from uav_mission_planner.fleet.simulated_payload import SimulatedPayloads
+from uav_mission_planner.fleet.simulated_payload import SLOW_SHARES, SimulatedPayloads
 from uav_mission_planner.fleet.simulated_vehicle import TIME_SCALES, SimulatedVehicle
 from uav_mission_planner.model.errors import InputError
 from uav_mission_planner.ros.followers.follower_wiring import CONFIRM_UPLOADS, STEP_S, FollowerWiring
@@ -31,7 +31,7 @@ SETTINGS = (
     ),
     Setting("dead_sensors", "", "Ids, between commas, that never answer that payload", None, True),
     Setting("slow_sensors", "", "Ids, between commas, that send at slow_share of the rate", None, True),
-    Setting("slow_share", 0.6, "Of the link's rate", (0.01, 1), True),
+    Setting("slow_share", 0.6, "Of the link's rate", SLOW_SHARES, True),
 )
 
 
