@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from uav_mission_planner.fleet.energy_ahead import energy_ahead_j
 from uav_mission_planner.fleet.orders import Order, Stop, Visit
 from uav_mission_planner.fleet.ways import Ways
-from uav_mission_planner.model.dynamics import ENERGY_J
-from uav_mission_planner.model.flight import FlightModel, leg_lengths_m
+from uav_mission_planner.model.flight import leg_lengths_m
 from uav_mission_planner.model.plan import Waypoint
 from uav_mission_planner.model.radio.course import Course
 from uav_mission_planner.model.radio.reception import Reception
@@ -54,7 +54,8 @@ def sending_for(
     if calls and ways.airways.scenario.link.on_the_move:
         sending = _paced(place_m, sending, order, ways)
     if calls and spare_j is not None:
-        sending = _with_overruns(sending, spare_j - _energy_j(place_m, sending.waypoints, ways.model), ways)
+        needed_j = energy_ahead_j(ways.model, place_m, sending.waypoints[:-1])
+        sending = _with_overruns(sending, spare_j - needed_j, ways)
     return sending
 
 
@@ -134,15 +135,3 @@ def _with_overruns(sending: Sending, spare_j: float, ways: Ways) -> Sending:
             hover = waypoints[call.hover]
             waypoints[call.hover] = replace(hover, hold_s=hover.hold_s + share * sum(own_s))
     return sending._replace(waypoints=waypoints, calls=calls)
-
-
-def _energy_j(place_m: Place, waypoints: Sequence[Waypoint], model: FlightModel) -> float:
-    level = waypoints[:-1]
-    path_m = np.array(
-        [(*place_m[:2], level[0].z), *((each.x, each.y, each.z) for each in level)], dtype=float
-    )
-    is_stop = np.array([True, *(each.kind != "via" for each in level[:-1]), True])
-    flight_j = model.legs(path_m, is_stop, np.array([each.speed_mps for each in level]))[:, ENERGY_J].sum()
-    climb_j = model.climb_from(place_m, level[0].z).energy_j if level[0].kind != "via" else 0.0
-    hold_j = sum(each.hold_s for each in level) * model.collect_power_w
-    return float(flight_j + climb_j + hold_j + model.fresh.landing.energy_j)

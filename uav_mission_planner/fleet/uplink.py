@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 from uav_mission_planner.fleet.orders import Stop, Visit
 from uav_mission_planner.fleet.sending import Call, overrun_s
+from uav_mission_planner.fleet.slant_rate import slant_rate_mbps
 from uav_mission_planner.model.band import Band
 from uav_mission_planner.model.link import Link
 from uav_mission_planner.model.start import PAD_RADIUS_M, Place
@@ -128,9 +129,7 @@ class Uplink:
             place_m = (own.x, own.y, own.z)
         elif not self._is_paced or math.dist(place_m[:2], visit.place_m) > visit.side_m:
             return 0.0
-        return self._link.rate_mbps_at(
-            math.dist(place_m, (*visit.place_m, self._band.ground_m(*visit.place_m))) - 1e-3
-        )
+        return slant_rate_mbps(self._link, self._band, place_m, visit.place_m)
 
     def _talk(self, turn: _Turn, step_s: float, rate_mbps: float) -> float:
         """Returns the time that it did not need."""

@@ -1,15 +1,19 @@
 """What is left of a sortie that is being flown."""
 
 import math
+from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 
 import numpy as np
 import shapely
 
-from uav_mission_planner.model.dynamics import ENERGY_J
+from uav_mission_planner.fleet.energy_ahead import energy_ahead_j
 from uav_mission_planner.model.flight import FlightModel
 from uav_mission_planner.model.plan import Waypoint
 from uav_mission_planner.model.start import PAD_RADIUS_M, Place
+
+ROUNDING_S = 1e-6
 
 
 def energy_to_finish_j(
@@ -17,31 +21,39 @@ def energy_to_finish_j(
     sortie: Sequence[Waypoint],
     place_m: Place,
     is_done: Callable[[Waypoint], bool],
-    slack: int = 0,
+    stops: Sequence[Waypoint] = (),
 ) -> float:
     """From a place in the air to the landing. A hold that may have begun counts as over.
 
-    On the move, the UAV may be `slack` waypoints behind or beyond those that list its uploads.
+    `is_done` is asked of `stops`, which are the sortie's own waypoints unless it collects on the move.
     """
-    level, here_m = sortie[:-1], place_m[:2]
-    stops = [number for number, waypoint in enumerate(level) if waypoint.sensors]
-    behind = max((number for number in stops if is_done(level[number])), default=0)
-    ahead = min((number for number in stops if number > behind), default=len(level) - 1)
-    behind, ahead = max(behind - slack, 0), min(ahead + slack, len(level) - 1)
-    points_m = np.array([(waypoint.x, waypoint.y) for waypoint in level], dtype=float)
-    is_there = math.dist(here_m, points_m[ahead]) <= PAD_RADIUS_M
-    if is_there and ahead == len(level) - 1 and (behind or not slack):
+
+    def is_here(waypoint: Waypoint) -> bool:
+        return math.dist(place_m[:2], (waypoint.x, waypoint.y)) <= PAD_RADIUS_M
+
+    level, served = sortie[:-1], [each for each in stops or sortie if each.sensors]
+    done = max((count for count, stop in enumerate(served, 1) if is_done(stop)), default=0)
+    if all(map(is_here, [*served[done:], level[-1]])):
         return model.landing_from(place_m).energy_j
-    legs = shapely.linestrings(np.stack([points_m[behind:ahead], points_m[behind + 1 : ahead + 1]], axis=1))
-    following = behind + 1 + int(np.argmin(shapely.distance(legs, shapely.Point(here_m))))
-    left = level[following:]
-    is_stop = np.array([True, *(waypoint.kind == "collect" for waypoint in left[:-1]), True])
-    speeds_mps = np.array([waypoint.speed_mps for waypoint in left])
-    cruise_m = model.band.cruise_z_m(place_m, model.altitude_m)
-    path_m = np.array([(*here_m, cruise_m), *((each.x, each.y, each.z) for each in left)], dtype=float)
-    flight_j = model.legs(path_m, is_stop, speeds_mps)[:, ENERGY_J].sum()
-    if slack:
-        ahead, is_there = following, math.dist(here_m, points_m[following]) <= PAD_RADIUS_M
-    hold_s = sum(waypoint.hold_s for waypoint in level[ahead + is_there :])
-    vertical_j = model.climb_from(place_m, cruise_m).energy_j + model.fresh.landing.energy_j
-    return float(flight_j + hold_s * model.collect_power_w + vertical_j)
+    ends_s = [-math.inf, *map(_end_s, served), math.inf]
+    left = list(level[_flown_to(level, place_m, ends_s[done], ends_s[done + 1]) :])
+    first = next((number for number, each in enumerate(left) if each.hold_s), 0)
+    if is_here(left[first]):
+        left[first] = replace(left[first], hold_s=0.0)
+    return energy_ahead_j(model, place_m, left)
+
+
+def _flown_to(level: Sequence[Waypoint], place_m: Place, from_s: float, until_s: float) -> int:
+    """The end of the nearest leg that the plan flies between two times, as legs may cross."""
+    ends_s, last = [_end_s(each) for each in level], len(level) - 1
+    behind = max(bisect_right(ends_s, from_s + ROUNDING_S) - 1, 0)
+    ahead = min(bisect_left(ends_s, until_s - ROUNDING_S), last)
+    if ahead <= behind + 1:
+        return min(behind + 1, last)
+    points_m = np.array([(each.x, each.y) for each in level[behind : ahead + 1]], dtype=float)
+    legs = shapely.linestrings(np.stack([points_m[:-1], points_m[1:]], axis=1))
+    return behind + 1 + int(np.argmin(shapely.distance(legs, shapely.Point(place_m[:2]))))
+
+
+def _end_s(waypoint: Waypoint) -> float:
+    return waypoint.arrival_s + waypoint.hold_s

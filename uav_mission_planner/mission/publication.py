@@ -6,14 +6,15 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import chain
-from typing import Any
+from typing import NamedTuple
 
 import shapely
 
 from uav_mission_planner.airspace.region import Region
 from uav_mission_planner.fleet.briefing import Airspace, Briefing, UavBriefing, reserve_of, swaps_first
+from uav_mission_planner.fleet.slant_rate import slant_rate_mbps
 from uav_mission_planner.mission.searches import Outcome, Search
-from uav_mission_planner.model.band import band_of
+from uav_mission_planner.model.band import Band, band_of
 from uav_mission_planner.model.flight import FlightModel
 from uav_mission_planner.model.plan import Plan, UavPlan, Waypoint
 from uav_mission_planner.model.radio.stops import stops_by_sortie
@@ -21,6 +22,17 @@ from uav_mission_planner.model.scenario import Sensor
 from uav_mission_planner.model.start import PAD_RADIUS_M
 from uav_mission_planner.search.height_warning import height_warning
 from uav_mission_planner.search.replan.situation import Replanned
+
+
+class _UploadFigures(NamedTuple):
+    """Of one sensor at one stop, for the briefing's fields of these names."""
+
+    stop: Waypoint
+    sensor: Sensor
+    upload_s: float
+    held_s: float
+    mbit: float
+    side_m: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,6 +78,10 @@ class Publication:
         return height_warning(self.result.situation.scenario, self.plan)
 
     @cached_property
+    def _band(self) -> Band:
+        return band_of(self.search.scenario)
+
+    @cached_property
     def _left_mbit(self) -> dict[str, float]:
         return {sensor.id: sensor.demand_mbit for sensor in self.result.situation.scenario.sensors}
 
@@ -92,6 +108,12 @@ class Publication:
         uavs = []
         for route, model, start in zip(self.plan.uavs, self.fleet, self.result.situation.starts, strict=True):
             sensors, reserve = route.sensors, reserve_of(model)
+            uploads = [
+                self._upload_figures(stop, known[sensor], uploaded_mbit)
+                for stop in chain(*stops_by_sortie(route))
+                for sensor in stop.sensors
+            ]
+            passes = [each.stop for each in uploads if search.scenario.link.on_the_move]
             uavs.append(
                 UavBriefing(
                     name=route.name,
@@ -106,7 +128,15 @@ class Publication:
                     sensors=sensors,
                     editions=tuple(search.editions.get(sensor, 0) for sensor in sensors),
                     demands_mbit=tuple(float(known[sensor].demand_mbit) for sensor in sensors),
-                    **self._upload_figures(route, known, uploaded_mbit),
+                    uploads_s=tuple(float(each.upload_s) for each in uploads),
+                    held_s=tuple(float(each.held_s) for each in uploads),
+                    mbits=tuple(float(each.mbit) for each in uploads),
+                    sensors_x=tuple(float(each.sensor.x) for each in uploads),
+                    sensors_y=tuple(float(each.sensor.y) for each in uploads),
+                    sides_m=tuple(float(each.side_m) for each in uploads),
+                    passes_x=tuple(float(stop.x) for stop in passes),
+                    passes_y=tuple(float(stop.y) for stop in passes),
+                    ends_s=tuple(float(stop.arrival_s + stop.hold_s) for stop in passes),
                     speeds_mps=tuple(float(waypoint.speed_mps) for waypoint in route.waypoints),
                     grounds_m=tuple(each.ground_m for each in route.waypoints if each.ground_m is not None),
                 )
@@ -125,36 +155,22 @@ class Publication:
         )
 
     def _upload_figures(
-        self, route: UavPlan, known: Mapping[str, Sensor], uploaded_mbit: Mapping[str, float]
-    ) -> dict[str, Any]:
-        """Fields of its briefing. What the plan leaves out as held is put back."""
-        scenario, rows = self.search.scenario, []
-        link, band = scenario.link, band_of(scenario)
-        for stop in chain(*stops_by_sortie(route)):
-            for sensor in map(known.__getitem__, stop.sensors):
-                left_mbit = self._left_mbit[sensor.id]
-                mbit = max(sensor.demand_mbit - uploaded_mbit.get(sensor.id, 0.0), left_mbit)
-                slant_m = math.dist(
-                    (stop.x, stop.y, stop.z), (sensor.x, sensor.y, band.ground_m(sensor.x, sensor.y))
-                )
-                rate_mbps = link.rate_mbps_at(
-                    0.0 if link.on_the_move else slant_m + scenario.stop_error_m - 1e-5
-                )
-                parts = self._stops_at[sensor.id] if link.on_the_move else 1
-                times_s = (link.connect_s + mbit / parts / rate_mbps, (mbit - left_mbit) / parts / rate_mbps)
-                part_mbit = mbit / self._stops_at[sensor.id]
-                passing = (stop.x, stop.y, stop.arrival_s + stop.hold_s) if link.on_the_move else ()
-                rows.append((*times_s, part_mbit, sensor.x, sensor.y, scenario.range_of(sensor), *passing))
-        names = (
-            "uploads_s",
-            "held_s",
-            "mbits",
-            "sensors_x",
-            "sensors_y",
-            "sides_m",
-            "passes_x",
-            "passes_y",
-            "ends_s",
+        self, stop: Waypoint, sensor: Sensor, uploaded_mbit: Mapping[str, float]
+    ) -> _UploadFigures:
+        """What the plan leaves out as held is put back."""
+        scenario, left_mbit = self.search.scenario, self._left_mbit[sensor.id]
+        link, parts = scenario.link, self._stops_at[sensor.id]
+        mbit = max(sensor.demand_mbit - uploaded_mbit.get(sensor.id, 0.0), left_mbit)
+        if link.on_the_move:
+            rate_mbps = parts * link.rate_mbps_at(0.0)  # as each stop has only its part
+        else:
+            stop_m, sensor_m = (stop.x, stop.y, stop.z), (sensor.x, sensor.y)
+            rate_mbps = slant_rate_mbps(link, self._band, stop_m, sensor_m, scenario.stop_error_m)
+        return _UploadFigures(
+            stop=stop,
+            sensor=sensor,
+            upload_s=link.connect_s + mbit / rate_mbps,
+            held_s=(mbit - left_mbit) / rate_mbps,
+            mbit=mbit / parts,
+            side_m=scenario.range_of(sensor),
         )
-        columns = (tuple(map(float, column)) for column in zip(*rows, strict=True))
-        return dict(zip(names, columns, strict=False))

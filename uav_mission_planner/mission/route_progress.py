@@ -46,15 +46,9 @@ class RouteProgress:
     def charge_to_finish(self, place_m: Place, collected: Set[str]) -> float:
         """Its present sortie, from a place in the air."""
         sortie, stops = self.sorties[self.landings], self._stops[self.landings]
-        if stops == sortie:
-            needed_j = energy_to_finish_j(
-                self.model, sortie, place_m, lambda stop: self._is_done(stop, collected)
-            )
-        else:
-            done = {name for stop in stops if self._is_done(stop, collected) for name in stop.sensors}
-            needed_j = energy_to_finish_j(
-                self.model, sortie, place_m, lambda each: done.issuperset(each.sensors), 2
-            )
+        needed_j = energy_to_finish_j(
+            self.model, sortie, place_m, lambda stop: self._is_done(stop, collected), stops
+        )
         return needed_j / self.model.capacity_j
 
     def _is_done(self, stop: Waypoint, collected: Set[str]) -> bool:
