@@ -104,3 +104,19 @@ def test_on_px4s_sphere_a_circle_bars_nothing_that_the_plan_allows(lat):
     rim = [to_degrees(origin, 3000 * math.cos(angle), 3000 * math.sin(angle)) for angle in range(44)]
     measured_m = [sphere.inv(8, lat, *point[::-1])[2] for point in rim]
     assert (keep_out.radius_m, keep_in.radius_m) == pytest.approx((min(measured_m), max(measured_m)), abs=0.1)
+
+
+def test_a_plan_on_the_move_keeps_each_waypoints_speed_and_hold():
+    meadow = load_scenario("meadow")
+    sensors = [replace(meadow.sensors[0], demand_mbit=6000), *meadow.sensors[1:]]  # the first needs a hover
+    plan = solve(replace(meadow, sensors=sensors, origin=ORIGIN)).select(1)
+    files, flown, planned = qgc_files(plan), [], []
+    for uav in plan.uavs:
+        planned += [(each.speed_mps, each.hold_s) for each in uav.waypoints[1:-1]]
+        speed_mps = None
+        for item in json.loads(files[f"{uav.name}.plan"])["mission"]["items"]:
+            speed_mps = item["params"][1] if item["command"] == 178 else speed_mps
+            flown += [(speed_mps, item["params"][0])] * (item["command"] == 16)
+    assert flown == [pytest.approx(each, abs=0.011) for each in planned]
+    speeds_mps, holds_s = zip(*flown, strict=True)
+    assert (len(set(speeds_mps)) > len(plan.uavs), max(holds_s) > 10) == (True, True)
