@@ -146,7 +146,7 @@ REMOVED_FIXES = [
         [(Traffic, "blocker", _nothing)],
         "come within",
         [trouble.return_home, trouble.slow_uav],
-        200,
+        298,
     ),
     RemovedFix(
         "A replan starts holds and swaps again",
