@@ -3,10 +3,10 @@ ifneq ($(and $(ROS_DISTRO),$(shell python3 -c 'import rclpy' 2>/dev/null && echo
   VENV := .venv-$(ROS_DISTRO)
   VENV_OPTIONS := --system-site-packages
   # NumPy 2 would break the modules that apt built against 1.26.
-  PACKAGES := -e '.[dev,gis,px4,study]' 'numpy<2'
+  PACKAGES := -e '.[dev,gis,logs,px4,study]' 'numpy<2'
 else
   VENV := .venv
-  PACKAGES := -e '.[dev,gis,px4,study,ros]'
+  PACKAGES := -e '.[dev,gis,logs,px4,study,ros]'
 endif
 BIN := $(VENV)/bin
 OLDEST := .venv-oldest

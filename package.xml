@@ -25,7 +25,8 @@
   <exec_depend>visualization_msgs</exec_depend>
 
   <!-- numba and charset-normalizer come from pip: rosdep cannot install them on Ubuntu 24.04.
-       So do the optional mavsdk (for PX4), pyogrio (for GIS files) and rasterio (for terrain). -->
+       So do the optional mavsdk (for PX4), pyogrio (for GIS files), rasterio (for terrain),
+       and pyulog and pymavlink (for flight logs). -->
   <exec_depend>python3-defusedxml</exec_depend>
   <exec_depend>python3-matplotlib</exec_depend>
   <exec_depend>python3-numpy</exec_depend>

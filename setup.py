@@ -44,6 +44,7 @@ setup(
             "ros-jazzy-rmw-fastrtps-cpp==8.4.3",
         ],
         "gis": ["pyogrio>=0.10", "rasterio>=1.3"],
+        "logs": ["pymavlink>=2.4.41", "pyulog>=1.1"],
         "px4": ["mavsdk>=4,<5"],
         "study": ["moocore>=0.1.5"],
         "bench": ["ortools>=9.15,<10", "pyulog>=1.1", "pyvrp>=0.14,<0.15"],

@@ -10,6 +10,7 @@ import numpy as np
 from uav_mission_planner.formats.logs import series as samples
 from uav_mission_planner.formats.logs.csv_cells import blocks, read_day, read_moments, read_numbers
 from uav_mission_planner.formats.logs.csv_columns import Column, find_columns, what_is_missing
+from uav_mission_planner.formats.logs.faults import find_cut
 from uav_mission_planner.formats.logs.log_content import START_BYTES
 from uav_mission_planner.formats.logs.series import Series, series
 from uav_mission_planner.formats.parsing.delimited import read_titled
@@ -61,9 +62,8 @@ def read_csv_log(path: Path, content: bytes) -> FlightLog:
     else:
         power = samples.stated_power(times_s, values["power"], values.get("voltage"))
     track = _track(times_s, values)
-    fault = (
-        samples.CUT_OFF if is_cut else samples.ENDS_IN_THE_AIR if samples.ends_aloft(track, power) else None
-    )
+    # Many a logger is started by hand, once the UAV hovers.
+    fault = find_cut(track, power, is_truncated=is_cut, begins_aloft=False)
     return FlightLog(path, track, power, day, fault)
 
 

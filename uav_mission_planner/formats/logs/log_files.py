@@ -7,13 +7,26 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
+
+from uav_mission_planner.formats.logs.ardupilot_log import read_binary_log, read_text_log
 from uav_mission_planner.formats.logs.csv_log import is_csv_log, read_csv_log
-from uav_mission_planner.formats.logs.log_content import read_content, read_start
-from uav_mission_planner.formats.logs.series import CUT_OFF
+from uav_mission_planner.formats.logs.dataflash import is_binary_log, is_text_log
+from uav_mission_planner.formats.logs.faults import TRUNCATED
+from uav_mission_planner.formats.logs.log_content import START_BYTES, read_content, read_start
+from uav_mission_planner.formats.logs.px4_log import is_ulog, read_ulog
+from uav_mission_planner.formats.logs.telemetry_log import is_telemetry_log, read_telemetry_log
 from uav_mission_planner.model.errors import InputError, located
 from uav_mission_planner.model.logs.flight_log import FlightLog
 
 SUFFIXES = (".ulg", ".bin", ".log", ".tlog", ".csv", ".tsv")
+# How each is told by its first bytes, and its reader. Anything else is tried as a table.
+AUTOPILOT_FORMATS = (
+    (is_ulog, read_ulog),
+    (is_binary_log, read_binary_log),
+    (is_text_log, read_text_log),
+    (is_telemetry_log, read_telemetry_log),
+)
 
 
 def read_log(path: Path) -> FlightLog:
@@ -27,7 +40,7 @@ def is_flight_log(path: Path) -> bool:
         if not path.is_file():  # to look into a pipe would use it up
             return False
         start = read_start(path)
-        return is_csv_log(start)
+        return any(fits(start) for fits, _ in AUTOPILOT_FORMATS) or is_csv_log(start)
     except (OSError, ValueError, zlib.error):
         return False
 
@@ -75,5 +88,8 @@ def _read(path: Path) -> FlightLog:
     content, is_cut = read_content(path)
     if not content or content.isspace():
         raise InputError("is empty")
-    log = read_csv_log(path, content)
-    return replace(log, fault=log.fault or CUT_OFF) if is_cut else log
+    start = content[:START_BYTES]
+    read = next((read for fits, read in AUTOPILOT_FORMATS if fits(start)), read_csv_log)
+    with np.errstate(all="ignore"):  # a damaged record may hold any bits, and is dropped later
+        log = read(path, content)
+    return replace(log, fault=log.fault or TRUNCATED) if is_cut else log

@@ -1,7 +1,9 @@
 """Raw samples, on clocks of their own, made into a track and a record of power."""
 
 import datetime
+import math
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -18,9 +20,10 @@ EARTH_RADIUS_M = 6_371_000.0
 MOST_SPEED_MPS, MOST_HEIGHT_M, MOST_VOLTAGE_V, MOST_CURRENT_A = 200.0, 100_000.0, 2000.0, 10_000.0
 LONGEST_LOG_S = 7 * 86_400.0
 BATTERY_HELD_S = 2.0
-CUT_OFF, ENDS_IN_THE_AIR = "cut off: the file is truncated", "cut off: it ends in the air"
+LEAST_CURRENT_A = 1.0  # less is the electronics alone, or the noise of a pin with no sensor
 
 Spans = tuple[tuple[float, float], ...]
+Battery = tuple[Floats, Floats, Floats]  # times, voltages and currents
 
 
 class Series(NamedTuple):
@@ -31,8 +34,7 @@ class Series(NamedTuple):
 
 
 def series(times_s: Floats, *columns: Floats) -> Series:
-    with np.errstate(invalid="ignore"):  # a damaged record may hold a signalling NaN
-        return Series(np.asarray(times_s, float), np.column_stack(columns).astype(float, copy=False))
+    return Series(np.asarray(times_s, float), np.column_stack(columns).astype(float, copy=False))
 
 
 def ordered(raw: Series, most: float = 1e15, step_s: float = 1e-6) -> Series:
@@ -75,7 +77,7 @@ def rates(places: Series) -> Series:
     return series(times_s, *columns)
 
 
-def build_track(heights: Series, level: Series, climb: Series | None, motors_s: Spans = ()) -> FlownTrack:
+def build_track(heights: Series, level: Series, climb: Series | None) -> FlownTrack:
     """`level` has the velocities east and north, and `climb` that upward."""
     heights = _enough(ordered(heights, MOST_HEIGHT_M, TRACK_STEP_S), "heights")
     times_s, level_mps = _enough(ordered(level, MOST_SPEED_MPS, TRACK_STEP_S), "positions or velocities")
@@ -83,7 +85,13 @@ def build_track(heights: Series, level: Series, climb: Series | None, motors_s: 
     if climb is None or len(climb.times_s) < FEWEST_SAMPLES:
         climb = rates(heights)
     heights_m, up_mps = (np.interp(times_s, each.times_s, each.values[:, 0]) for each in (heights, climb))
-    return FlownTrack(times_s, heights_m, np.column_stack([level_mps, up_mps]), motors_s)
+    return FlownTrack(times_s, heights_m, np.column_stack([level_mps, up_mps]))
+
+
+def with_motors(track: FlownTrack, motors_s: Spans) -> FlownTrack:
+    """Cut to the track, as a log's states may be older or newer than its first and last positions."""
+    clipped_s = np.clip(np.reshape(motors_s, (-1, 2)), track.times_s[0], track.times_s[-1]).tolist()
+    return replace(track, motors_s=tuple((start, stop) for start, stop in clipped_s if stop > start))
 
 
 def _enough(samples: Series, what: str) -> Series:
@@ -96,6 +104,8 @@ def battery_power(times_s: Floats, voltages_v: Floats, currents_a: Floats) -> Po
     """Voltage and current may each be blank where the other is not."""
     voltage = ordered(series(times_s, np.where(voltages_v > 0, voltages_v, np.nan)), MOST_VOLTAGE_V)
     times_s, currents_a = _drawn(series(times_s, currents_a), "current", "A", MOST_CURRENT_A)
+    if currents_a.max() < LEAST_CURRENT_A:
+        raise InputError(f"its current is at most {currents_a.max():.2g} A, which is too little to fly on")
     if not len(voltage.times_s):
         raise InputError("has no battery voltage, so no energy can be had")
     powers_w = currents_a * np.interp(times_s, voltage.times_s, voltage.values[:, 0])
@@ -125,14 +135,17 @@ def _drawn(raw: Series, what: str, unit: str, most: float) -> tuple[Floats, Floa
     return times_s, drawn if drawn.sum() > 0 else -drawn  # some loggers count a discharge as negative
 
 
-def total_power(batteries: Sequence[tuple[Floats, Floats, Floats]]) -> PowerRecord:
-    """From times, voltages and currents. A monitor without a current sensor is passed over."""
+def total_power(*groups: Sequence[Battery]) -> PowerRecord:
+    """The sum of the first group in which a monitor has a current. Each group measures the same draw."""
     records, refusals = [], []
-    for battery in batteries:
-        try:
-            records.append(battery_power(*battery))
-        except InputError as refusal:
-            refusals.append(refusal)
+    for batteries in groups:
+        for battery in batteries:
+            try:
+                records.append(battery_power(*battery))
+            except InputError as refusal:
+                refusals.append(refusal)
+        if records:
+            break
     if not records:
         raise refusals[0] if refusals else InputError("has no battery readings, so no energy can be had")
     times_s = np.unique(np.concatenate([record.times_s for record in records]))
@@ -144,21 +157,13 @@ def total_power(batteries: Sequence[tuple[Floats, Floats, Floats]]) -> PowerReco
     return PowerRecord(times_s, powers_w, currents_a)
 
 
-def spans(times_s: Floats, is_on: Flags, end_s: float) -> Spans:
+def spans(times_s: Floats, is_on: Flags, end_s: float = math.inf) -> Spans:
     """A state holds until the next sample, and the last until `end_s`."""
     order = np.argsort(times_s, kind="stable")
+    order = order[times_s[order] <= end_s]
     changes = np.diff(np.concatenate([[0], is_on[order].astype(int), [0]])) != 0
     edges_s = np.append(times_s[order], end_s)[changes].reshape(-1, 2)
     return tuple((float(start), float(stop)) for start, stop in edges_s if stop > start)
-
-
-def ends_aloft(track: FlownTrack, power: PowerRecord) -> bool:
-    """For a log that does not say. Heights drift too far to tell alone, so the motors must be working."""
-    working_w = np.median(power.powers_w[power.powers_w >= np.percentile(power.powers_w, 95) / 2])
-    last_w = np.median(power.powers_w[power.times_s >= power.times_s[-1] - 1])
-    speed_mps = np.linalg.norm(track.velocities_mps[track.times_s >= track.times_s[-1] - 1].mean(axis=0))
-    is_off_the_ground = speed_mps > 1.5 or track.heights_m[-1] > track.heights_m[0] + 3
-    return bool(last_w > 0.7 * working_w and is_off_the_ground)
 
 
 def utc_day(unix_times_s: Floats) -> datetime.date | None:
