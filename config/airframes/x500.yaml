@@ -5,19 +5,20 @@ measured: >-
   (SIH) at its defaults: it asks for 3 m/s up and 1.5 m/s down, and achieves a little less. The top speed
   and the corner speed are read from PX4's defaults.
 estimated: >-
-  All power and energy. No measured curve of an X500 was found: this is the iris preset's, scaled to 2.0 kg,
-  0.279 m rotors, and the vendor's claim of 18 minutes of hover on 74 Wh.
-blade_power_w: 24.52
-induced_power_w: 212.15
+  All power and energy. No measured curve of an X500 was found: this lies between those of the iris and m100
+  presets, scaled to 2.0 kg, 0.279 m rotors, and the vendor's claim of 18 minutes of hover on 74 Wh.
+blade_power_w: 24.03
+induced_power_w: 212.64
 avionics_power_w: 10
 tip_speed_mps: 100
-induced_speed_mps: 8.327
-fuselage_drag_ratio: 4.958
+induced_speed_mps: 7.982
+fuselage_drag_ratio: 4.349
 air_density_kgpm3: 1.225
 rotor_solidity: 0.1
 rotor_area_m2: 0.2445
 mass_kg: 2.0
 drive_efficiency: 0.7
+vertical_power_ratio: 0.95
 battery_wh: 74
 max_speed_mps: 12
 acceleration_mps2: 2.49

@@ -42,6 +42,13 @@ def test_the_x500_preset_is_what_its_data_sheet_gives(tmp_path):
     assert "scaled" in airframe.estimated
 
 
+def test_the_data_sheets_of_the_measured_airframes_give_their_curves(tmp_path):
+    for measured, diameter_m in ((load_airframe("iris"), 0.254), (load_airframe("m100"), 0.33)):
+        sheet = ("--mass", measured.mass_kg, "--rotor-diameter", diameter_m, "--hover-time", 60)
+        airframe = calibrated(tmp_path, *sheet, "--battery", measured.power_w(0))
+        assert airframe.power_w(range(13)) == pytest.approx(measured.power_w(range(13)), rel=0.005)
+
+
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [

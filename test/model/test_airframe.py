@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from test.support import scenario_of
-from uav_mission_planner import InputError, load_airframe, solve
+from uav_mission_planner import InputError, Uav, load_airframe, load_scenario, solve
 
 PAPER = load_airframe("paper")
 
@@ -32,3 +32,21 @@ def test_hover_power_is_its_own_setting_or_else_the_curve_at_rest(setting_w, exp
 def test_a_figure_that_is_not_positive_is_named():
     with pytest.raises(InputError, match="rotor_area_m2 must be above 0"):
         replace(PAPER, rotor_area_m2=0)
+
+
+def test_a_payload_raises_hover_power_by_momentum_theory_and_costs_in_the_plan(write):
+    m100 = load_airframe("m100")
+    rotors_w = m100.power_w(0) - m100.avionics_power_w
+    assert m100.carrying(3.71).power_w(0) - m100.avionics_power_w == pytest.approx(rotors_w * 2**1.5)
+    text = (
+        "version: 1\nsensors: [{x: 500, y: 0, demand_mbit: 500}]\nfleet: [{airframe: m100, payload_kg: %g}]"
+    )
+    bare, loaded = (solve(load_scenario(write("a.yaml", text % kg))).select(1) for kg in (0, 0.5))
+    assert loaded.completion_time_s == pytest.approx(bare.completion_time_s)
+    assert 1.15 < loaded.max_energy_j / bare.max_energy_j < 1.21
+
+
+@pytest.mark.parametrize("payload_kg", [-1, 250, float("nan"), "1"])
+def test_a_payload_that_cannot_be_is_refused(payload_kg):
+    with pytest.raises(InputError, match="payload_kg"):
+        Uav(name="a", airframe=load_airframe("m100"), payload_kg=payload_kg)

@@ -81,7 +81,7 @@ def test_going_up_and_down_costs_by_height_and_nothing_in_the_paper():
     assert high.fresh.climb.time_s - low.fresh.climb.time_s == pytest.approx(90 / X500.climb_speed_mps)
     assert high.fresh.landing.time_s - low.fresh.landing.time_s == pytest.approx(90 / X500.descent_speed_mps)
     assert low.fresh.climb.energy_j == pytest.approx(
-        low.fresh.climb.time_s * 246.67 + 2 * 9.80665 * 30 / 0.7, rel=1e-4
+        low.fresh.climb.time_s * 0.95 * 246.67 + 1.03 * 2 * 9.80665 * 30, rel=1e-3
     )
     assert model_of(PAPER).vertical == (0, 0)
 

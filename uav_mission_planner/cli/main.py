@@ -11,7 +11,7 @@ import sys
 from collections.abc import Sequence
 from importlib import metadata
 
-from uav_mission_planner.cli import calibrate, export, plan, study
+from uav_mission_planner.cli import calibrate, export, plan, replay, study
 from uav_mission_planner.model.errors import InputError, UnsafePlanError
 
 FAULT, BAD_INPUT = 1, 2
@@ -33,6 +33,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     plan.add_command(commands)
     export.add_command(commands)
     calibrate.add_command(commands)
+    replay.add_command(commands)
     study.add_command(commands)
     options = parser.parse_args(arguments)
     if isinstance(sys.stdout, io.TextIOWrapper):

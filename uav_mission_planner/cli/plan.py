@@ -115,7 +115,8 @@ def run(options: argparse.Namespace) -> int:
         raise InputError("the plan, the picture and the report need a file each")
     # matplotlib and numba are imported late, so that help and errors come at once.
     if options.plot:
-        from uav_mission_planner.views.picture import check_picture_path, save_picture
+        from uav_mission_planner.views.figure_file import check_picture_path
+        from uav_mission_planner.views.picture import save_picture
 
         check_picture_path(options.plot)
     front = _search(scenario, options)

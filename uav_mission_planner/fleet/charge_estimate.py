@@ -2,7 +2,6 @@
 
 import math
 
-from uav_mission_planner.model.airframe import GRAVITY_MPS2
 from uav_mission_planner.model.flight import FlightModel
 from uav_mission_planner.model.start import Place
 
@@ -63,9 +62,6 @@ class ChargeEstimate:
         elif speed_mps > NOISE_MPS:
             airspeed_mps = math.dist(velocity_mps[:2], model.wind.velocity_mps)
             power_w = float(model.airframe.power_w(airspeed_mps))
-        gained_j_per_kg = GRAVITY_MPS2 * max(0.0, z_m - last_z_m)
-        gained_j_per_kg += max(0.0, speed_mps**2 - last_speed_mps**2) / 2
-        spent_j = (
-            power_w * step_s + gained_j_per_kg * model.airframe.mass_kg / model.airframe.drive_efficiency
-        )
+        spent_j = power_w * step_s + model.airframe.lift_j_per_m * max(0.0, z_m - last_z_m)
+        spent_j += model.airframe.inertia_kg * max(0.0, speed_mps**2 - last_speed_mps**2) / 2
         self.charge = max(0.0, self.charge - spent_j / model.capacity_j)

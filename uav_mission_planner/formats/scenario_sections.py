@@ -111,20 +111,20 @@ def read_fleet(top: Section, folder: Path, origin: Origin | None) -> tuple[Uav, 
         with located("airframe"):
             return read_airframe(find_file(section.text("airframe", DEFAULT_AIRFRAME), "airframes", folder))
 
-    limits = ("battery_wh", "max_speed_mps")
+    figures = ("battery_wh", "max_speed_mps", "payload_kg")
     fleet = top.get("fleet", {})
     if not isinstance(fleet, list):
         with located("fleet"):
-            section = Section(fleet, ("count", "airframe", *limits))
-            first = Uav(name="uav1", airframe=airframe(section), **section.numbers(*limits))
+            section = Section(fleet, ("count", "airframe", *figures))
+            first = Uav(name="uav1", airframe=airframe(section), **section.numbers(*figures))
             return resize_fleet([first], section.integer("count") if "count" in section else DEFAULT_UAVS)
     check_fleet_size(len(fleet))
     uavs = []
     for number, entry in enumerate(fleet, 1):
         with located(f"fleet, entry {number}"):
-            section = Section(entry, ("name", "airframe", *limits, "home"))
+            section = Section(entry, ("name", "airframe", *figures, "home"))
             name, home = section.text("name", f"uav{number}"), read_place(section, "home", origin)
-            uavs.append(Uav(name=name, airframe=airframe(section), home=home, **section.numbers(*limits)))
+            uavs.append(Uav(name=name, airframe=airframe(section), home=home, **section.numbers(*figures)))
     return tuple(uavs)
 
 

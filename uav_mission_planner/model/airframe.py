@@ -1,6 +1,6 @@
 """A type of multicopter and the power it draws."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from typing import Any
 
@@ -14,6 +14,10 @@ GRAVITY_MPS2 = 9.80665
 # PX4 starts a hold 2 m from its waypoint, by a position that is up to 1 m off.
 DEFAULT_POSITION_ERROR_M = 3.0
 TIMING_ERROR_S = 0.5
+# Rotors that climb meet more air, and so lose less to their own downwash. Logged flights of a Matrice 100
+# cost 1.03 m g h, which is this share of what the usual drive efficiency alone would give.
+CLIMB_RELIEF = 0.72
+MOST_PAYLOAD_RATIO = 3.0  # to the mass without it
 TEXT_FIELDS = ("name", "measured", "estimated")
 
 
@@ -50,7 +54,9 @@ class Airframe:
     max_speed_mps: float
     max_airspeed_mps: float | None = None  # None: the top speed
     mass_kg: float = 0.0
-    drive_efficiency: float = 0.7  # of battery energy into speed and height
+    drive_efficiency: float = 0.7  # of battery energy into speed
+    climb_cost_ratio: float | None = None  # of battery energy to m g h; None: see `lift_j_per_m`
+    vertical_power_ratio: float = 1.0  # to a hover's, straight up or down; a climb's lift comes on top
     acceleration_mps2: float | None = None
     settle_s: float = 0.0  # lost at each stop, beyond braking
     corner_speed_mps: float = 0.0  # through a right angle
@@ -83,6 +89,40 @@ class Airframe:
     def timing_error_s(self) -> float:
         """How much sooner or later than planned it may come into a sensor's range, and leave it."""
         return TIMING_ERROR_S if self.acceleration_mps2 else 0.0
+
+    @property
+    def inertia_kg(self) -> float:
+        """The mass as the battery feels it, when the vehicle speeds up."""
+        return self.mass_kg / self.drive_efficiency
+
+    @property
+    def lift_j_per_m(self) -> float:
+        """What a climb costs, beyond the flight for its time."""
+        return self.mass_kg * GRAVITY_MPS2 * (self.climb_cost_ratio or CLIMB_RELIEF / self.drive_efficiency)
+
+    def carrying(self, payload_kg: float) -> "Airframe":
+        """By momentum theory, for rotors of fixed pitch: they turn faster by the root of the weight."""
+        if payload_kg == 0:
+            return self
+        check_number("payload_kg", payload_kg, 0)
+        if self.mass_kg == 0:
+            raise InputError(f"a payload needs an airframe with a mass_kg, and '{self.name}' has none")
+        if payload_kg > MOST_PAYLOAD_RATIO * self.mass_kg:
+            raise InputError(
+                f"payload_kg is {payload_kg:g}, which '{self.name}' of {self.mass_kg:g} kg cannot lift; "
+                "is it in grams?"
+            )
+        quicker = (1 + payload_kg / self.mass_kg) ** 0.5
+        rotors_w = self.hover_power_w and max(self.hover_power_w - self.avionics_power_w, 0.0)
+        return replace(
+            self,
+            mass_kg=self.mass_kg + payload_kg,
+            blade_power_w=self.blade_power_w * quicker**3,
+            induced_power_w=self.induced_power_w * quicker**3,
+            hover_power_w=self.hover_power_w and self.hover_power_w + (rotors_w or 0.0) * (quicker**3 - 1),
+            tip_speed_mps=self.tip_speed_mps * quicker,
+            induced_speed_mps=self.induced_speed_mps * quicker,
+        )
 
     @cached_property
     def curve(self) -> tuple[float, ...]:

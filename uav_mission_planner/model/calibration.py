@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 from scipy.optimize import least_squares
@@ -13,6 +14,14 @@ from uav_mission_planner.model.errors import InputError, check_integer, check_po
 LEAST_SPEEDS = 4
 # Tables rarely tell blade power from induced power, and a fit would set it to nothing.
 LEAST_BLADE_SHARE = 0.1
+
+
+class DataSheet(NamedTuple):
+    mass_kg: float
+    rotor_diameter_m: float
+    rotors: int
+    battery_wh: float
+    hover_time_s: float
 
 
 def fit_power_curve(template: Airframe, speeds_mps: Floats, powers_w: Floats) -> tuple[Airframe, float]:
@@ -41,6 +50,25 @@ def fit_power_curve(template: Airframe, speeds_mps: Floats, powers_w: Floats) ->
         x_scale="jac",
     )
     return fitted(result.x), float(np.sqrt(np.mean(result.fun**2)))
+
+
+def from_data_sheet(light: Airframe, heavy: Airframe, sheet: DataSheet) -> Airframe:
+    """Two measured airframes, each scaled to a sheet, and weighted by how near their masses are to its own.
+
+    It moves as the light one does, and flies straight up and down on the heavy one's share of hover power.
+    """
+    first, second = scale_to_data_sheet(light, *sheet), scale_to_data_sheet(heavy, *sheet)
+    share = float(np.interp(math.log(sheet.mass_kg), np.log([light.mass_kg, heavy.mass_kg]), [0, 1]))
+    # Hover power is the sum of the first three, and so stays the sheet's.
+    names = (
+        "blade_power_w",
+        "induced_power_w",
+        "avionics_power_w",
+        "induced_speed_mps",
+        "fuselage_drag_ratio",
+    )
+    mixed = {name: (1 - share) * getattr(first, name) + share * getattr(second, name) for name in names}
+    return replace(first, vertical_power_ratio=second.vertical_power_ratio, **mixed)
 
 
 def scale_to_data_sheet(

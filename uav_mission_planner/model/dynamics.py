@@ -6,7 +6,7 @@ A path over terrain has a third column, of heights.
 
 import math
 
-from uav_mission_planner.model.airframe import GRAVITY_MPS2, level_power_w
+from uav_mission_planner.model.airframe import level_power_w
 from uav_mission_planner.model.arrays import Flags, Floats, Records, record_type
 from uav_mission_planner.model.jit import compiled, inlined, kernel
 
@@ -20,6 +20,7 @@ CRAFT = record_type(
     corner_speed_mps="f8",
     corner_s="f8",
     inertia_kg="f8",  # the mass over the drive's efficiency
+    lift_j_per_m="f8",
     climb_mps="f8",
     descent_mps="f8",
 )
@@ -82,7 +83,7 @@ def fly_leg(
     if length_m == 0:
         return 0.0, 0.0, speed_mps, 0.0
     ground_mps = min(speed_mps, _top_ground_speed_mps(craft, path_m, leg, length_m, east, north))
-    lift_j = craft.inertia_kg * GRAVITY_MPS2 * max(_rise_m(path_m, leg), 0.0)  # descending recovers none
+    lift_j = craft.lift_j_per_m * max(_rise_m(path_m, leg), 0.0)  # descending recovers none
     acceleration = craft.acceleration_mps2
     if acceleration == math.inf:
         time_s = length_m / ground_mps

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from uav_mission_planner.model.airframe import GRAVITY_MPS2, Airframe
+from uav_mission_planner.model.airframe import Airframe
 from uav_mission_planner.model.arrays import Flags, Floats, Records
 from uav_mission_planner.model.band import LEVEL, Band, band_of
 from uav_mission_planner.model.dynamics import CRAFT, SPEED_MPS, fly_at_speeds, fly_legs
@@ -72,7 +72,7 @@ class FlightModel:
     @classmethod
     def of(cls, uav: Uav, scenario: Scenario, station: Station, start: Start | None = None) -> "FlightModel":
         return cls(
-            airframe=uav.airframe,
+            airframe=uav.loaded_airframe,
             top_speed_mps=uav.top_speed_mps,
             top_airspeed_mps=uav.top_airspeed_mps,
             wind=scenario.wind if scenario.wind.speed_mps else Wind(),
@@ -146,8 +146,8 @@ class FlightModel:
         rate_mps = airframe.climb_speed_mps if rise_m > 0 else airframe.descent_speed_mps
         time_s = abs(rise_m) / (rate_mps or math.inf)
         time_s += airframe.landing_s if to_m == 0 else airframe.takeoff_s if from_m == 0 else 0.0
-        lift_j = airframe.mass_kg * GRAVITY_MPS2 * max(rise_m, 0.0) / airframe.drive_efficiency
-        return Cost(time_s, time_s * self.hover_power_w + lift_j)
+        power_w = self.hover_power_w * airframe.vertical_power_ratio
+        return Cost(time_s, time_s * power_w + airframe.lift_j_per_m * max(rise_m, 0.0))
 
     @cached_property
     def fresh(self) -> Outset:
@@ -240,7 +240,7 @@ class FlightModel:
         craft["acceleration_mps2"] = airframe.acceleration_mps2 or math.inf
         craft["settle_s"], craft["corner_speed_mps"] = airframe.settle_s, airframe.corner_speed_mps
         craft["corner_s"] = airframe.corner_s
-        craft["inertia_kg"] = airframe.mass_kg / airframe.drive_efficiency
+        craft["inertia_kg"], craft["lift_j_per_m"] = airframe.inertia_kg, airframe.lift_j_per_m
         craft["climb_mps"] = airframe.climb_speed_mps or math.inf
         craft["descent_mps"] = airframe.descent_speed_mps or math.inf
         return craft
@@ -276,8 +276,8 @@ class FlightModel:
         legs = self.legs(np.vstack([behind_m, path_m[1:]]), is_stop, speeds_mps)
         airs_mps = np.outer([0, entry_mps / 2, entry_mps], course[:2]) - self.wind.velocity_mps
         mean_w = self.airframe.power_w(np.hypot(*airs_mps.T)) @ (1, 4, 1) / 6
-        run_up_s, kinetic_j = entry_mps / acceleration_mps2, self.craft["inertia_kg"][0] * entry_mps**2 / 2
-        lift_j = self.craft["inertia_kg"][0] * GRAVITY_MPS2 * (path_m[0, 2:] - behind_m[2:]).max(initial=0.0)
+        run_up_s, kinetic_j = entry_mps / acceleration_mps2, self.airframe.inertia_kg * entry_mps**2 / 2
+        lift_j = self.airframe.lift_j_per_m * (path_m[0, 2:] - behind_m[2:]).max(initial=0.0)
         legs[0, :SPEED_MPS] -= run_up_s, run_up_s * mean_w + kinetic_j + lift_j
         return legs
 

@@ -4,6 +4,7 @@ import math
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 from uav_mission_planner.model.airframe import Airframe
 from uav_mission_planner.model.errors import (
@@ -97,6 +98,7 @@ class Uav:
     battery_wh: float | None = None
     max_speed_mps: float | None = None
     home: Position | None = None
+    payload_kg: float = 0.0  # beyond the airframe's mass
 
     def __post_init__(self) -> None:
         if not isinstance(self.name, str) or not self.name:
@@ -105,6 +107,12 @@ class Uav:
             check_positive("battery_wh", self.battery_wh)
         if self.max_speed_mps is not None:
             check_number("max_speed_mps", self.max_speed_mps, 0.1, self.airframe.tip_speed_mps)
+        check_number("payload_kg", self.payload_kg, 0)
+        _ = self.loaded_airframe  # which refuses what cannot be carried
+
+    @cached_property
+    def loaded_airframe(self) -> Airframe:
+        return self.airframe.carrying(self.payload_kg)
 
     @property
     def top_speed_mps(self) -> float:

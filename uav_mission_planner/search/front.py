@@ -70,13 +70,13 @@ class Front:
             return ""
         speeds_mps = self.points[0].speeds_mps
         flying = [uav for uav, speed in zip(self.scenario.fleet, speeds_mps, strict=True) if speed > 0]
-        capped = [uav for uav in flying if uav.top_speed_mps <= uav.airframe.best_range_speed_mps]
+        capped = [uav for uav in flying if uav.top_speed_mps <= uav.loaded_airframe.best_range_speed_mps]
         if not flying:
             why = "there is nothing to fly"
         elif capped:
             why = (
                 f"the top speed of {capped[0].name}, {capped[0].top_speed_mps:g} m/s, is below its "
-                f"best-range speed, {capped[0].airframe.best_range_speed_mps:.1f} m/s, "
+                f"best-range speed, {capped[0].loaded_airframe.best_range_speed_mps:.1f} m/s, "
                 "so flying slower would save no energy"
             )
         else:

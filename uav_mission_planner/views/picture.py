@@ -1,20 +1,16 @@
 """The picture: routes on the left, the front on the right."""
 
-import io
 from pathlib import Path
 
 import numpy as np
 import shapely
-from matplotlib import rc_context
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
-from matplotlib.figure import Figure
 from shapely.geometry.polygon import orient
 from shapely.plotting import patch_from_polygon
 
 from uav_mission_planner.airspace.shapes import area_of
-from uav_mission_planner.formats.parsing.files import check_writable, write_atomically
-from uav_mission_planner.model.errors import InputError
+from uav_mission_planner.views.figure_file import figure_for
 from uav_mission_planner.views.scene import FENCE, WARNING, ZONE, Scene, field_square, sensor_sizes
 from uav_mission_planner.views.terrain_picture import (
     PROFILE_HEIGHT_IN,
@@ -24,24 +20,13 @@ from uav_mission_planner.views.terrain_picture import (
 )
 
 HEIGHT_IN = 6.8
-FORMATS = ("png", "svg", "pdf", "jpg", "jpeg")
 MOST_LABELLED_SENSORS = 60
 MOST_LEGEND_ROWS = 12
 
 
-def check_picture_path(path: Path) -> None:
-    if path.suffix.lower()[1:] not in FORMATS:
-        raise InputError(f"cannot draw {path}: the name must end in .{', .'.join(FORMATS)}")
-    check_writable(path)
-
-
 def save_picture(scene: Scene, path: Path) -> None:
-    check_picture_path(path)
-    content = io.BytesIO()
-    # Ids and names are text, whatever dollar signs they hold.
-    with rc_context({"text.parse_math": False, "axes.formatter.useoffset": False}):
-        heights_in = [HEIGHT_IN, *[0.3 + PROFILE_HEIGHT_IN * profile_rows(scene)] * bool(profile_rows(scene))]
-        figure = Figure(figsize=(12, sum(heights_in)), layout="constrained")
+    heights_in = [HEIGHT_IN, *[0.3 + PROFILE_HEIGHT_IN * profile_rows(scene)] * bool(profile_rows(scene))]
+    with figure_for(path, (12, sum(heights_in))) as figure:
         top, *below = figure.subfigures(len(heights_in), height_ratios=heights_in, squeeze=False).flat
         axes = top.subplot_mosaic([["map", "front"], ["map", "legend"]], width_ratios=[3, 2])
         _draw_field(axes["map"], scene)
@@ -54,8 +39,6 @@ def save_picture(scene: Scene, path: Path) -> None:
         _draw_front(axes["front"], scene)
         axes["legend"].axis("off")
         axes["legend"].legend(*axes["map"].get_legend_handles_labels(), loc="upper left", frameon=False)
-        figure.savefig(content, format=path.suffix.lower()[1:], dpi=110)
-    write_atomically(path, content.getvalue())
 
 
 def _draw_field(axes: Axes, scene: Scene) -> None:

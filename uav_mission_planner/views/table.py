@@ -43,12 +43,12 @@ def plan_table(plan: Plan) -> str:
     has_news = any(
         each.charge_left is not None or each.start_s > 0 for uav in plan.uavs for each in uav.sorties
     )
-    blocks = [[plan_summary(plan)], _aligned(uavs), _aligned(sorties) if has_news else []]
+    blocks = [[plan_summary(plan)], aligned(uavs), aligned(sorties) if has_news else []]
     blocks += [[f"Unserved: sensor {each.id}: {each.reason}" for each in plan.unserved], _front_lines(plan)]
     return "\n\n".join("\n".join(block) for block in blocks if block)
 
 
-def _aligned(rows: list[list[str]]) -> list[str]:
+def aligned(rows: list[list[str]]) -> list[str]:
     """Text in the first and last columns, and figures between them."""
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     return [

@@ -1,7 +1,8 @@
-"""A plan for a spreadsheet, as a file's name and its content."""
+"""Plans and replayed flights for a spreadsheet."""
 
 import csv
 import io
+from collections.abc import Iterable
 
 from uav_mission_planner.formats.geo.geodesy import to_degrees
 from uav_mission_planner.model.plan import Plan
@@ -25,6 +26,18 @@ def csv_files(plan: Plan) -> dict[str, str]:
                     [_as_text(uav.name), number, w.kind, *figures, _as_text(" ".join(w.sensors)), *ground]
                 )
     return {"plan.csv": text.getvalue()}
+
+
+def replay_csv(rows: Iterable[tuple[str, float, float]]) -> bytes:
+    """Each row has a log's name, its measured energy and the predicted one."""
+    text = io.StringIO()
+    table = csv.writer(text)
+    table.writerow(["log", "measured_j", "predicted_j"])
+    table.writerows(
+        (_as_text(name), round(measured_j, 1), round(predicted_j, 1))
+        for name, measured_j, predicted_j in rows
+    )
+    return text.getvalue().encode(errors="backslashreplace")
 
 
 def _as_text(name: str) -> str:

@@ -1,0 +1,138 @@
+"""Predicted against measured energy, on the logged flights of a Matrice 100.
+
+python -m benchmarks.energy FOLDER
+
+The folder has index.csv, and a log for each of its rows.
+"""
+
+import argparse
+import csv
+import datetime
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from benchmarks.tables import print_header, print_row
+from uav_mission_planner import Airframe, Position, Scenario, Uav, load_airframe
+from uav_mission_planner.formats.logs.log_files import read_log
+from uav_mission_planner.model.calibration import DataSheet, from_data_sheet, scale_to_data_sheet
+from uav_mission_planner.model.flight import Cost, FlightModel, Station
+from uav_mission_planner.model.logs.airborne import STEP_S, runs_of
+from uav_mission_planner.model.logs.log_calibration import Build, fit_airframe
+from uav_mission_planner.model.logs.replay import ON_THE_SPOT_MPS, Replay, covering_reserve
+
+BUILD, ROTOR_DIAMETER_M = Build(mass_kg=3.71), 0.33
+LEAST_LEG_M = 30.0  # shorter moves are a pilot's, onto the pad
+
+
+class Flight(NamedTuple):
+    replay: Replay
+    payload_kg: float
+    speed_mps: float  # commanded; 0 for a hover
+    altitude_m: float | None  # None if it changes
+
+    @property
+    def is_a_mission(self) -> bool:
+        return self.speed_mps > 0 and self.altitude_m is not None
+
+
+def read_flights(folder: Path) -> list[Flight]:
+    flights = []
+    with (folder / "index.csv").open(newline="") as index:
+        for row in csv.DictReader(index):
+            log = read_log(folder / f"{row['flight']}.csv.gz")
+            replay = Replay.of(replace(log, day=datetime.date.fromisoformat(row["date"])))
+            altitude_m = float(row["altitude"]) if row["altitude"].isdigit() else None
+            flights.append(Flight(replay, float(row["payload"]) / 1000, float(row["speed"]), altitude_m))
+    return flights
+
+
+def planned(flight: Flight, airframe: Airframe) -> Cost:
+    """From its waypoints, which are where it halted, its commanded speed and its height."""
+    velocities_mps = np.vstack([each.smooth_mps(1.0)[:, :2] for each in flight.replay.track.flights])
+    places_m = STEP_S * np.cumsum(velocities_mps, axis=0)
+    moves = runs_of(np.hypot(*velocities_mps.T) > ON_THE_SPOT_MPS)
+    path_m = [places_m[0]]
+    for end_m in (places_m[each.stop - 1] for each in moves):
+        path_m += [end_m] * bool(np.hypot(*(end_m - path_m[-1])) >= LEAST_LEG_M)
+    uav = Uav(name="uav1", airframe=airframe, payload_kg=flight.payload_kg)
+    model = FlightModel.of(
+        uav, Scenario(sensors=[], fleet=[uav]), Station(Position(), flight.altitude_m or 0)
+    )
+    legs = model.fly(np.array(path_m), np.ones(len(path_m), dtype=bool), np.array([flight.speed_mps]))
+    return Cost(*(legs[:, 0] + model.vertical))
+
+
+def _fitted(flights: Sequence[Flight]) -> tuple[Airframe, float]:
+    """And the constant power that fits them."""
+    replays = [each.replay for each in flights]
+    constant_w = sum(each.measured_j for each in replays) / sum(each.track.powered_s for each in replays)
+    return fit_airframe(load_airframe("iris"), BUILD, replays), constant_w
+
+
+def _errors(flight: Flight, airframe: Airframe, constant_w: float) -> list[float]:
+    """From its track; by constant power; from its waypoints; and of the time that those take."""
+    replay, loaded = flight.replay, airframe.carrying(flight.payload_kg)
+    constant_w *= (loaded.mass_kg / airframe.mass_kg) ** 1.5
+    time_s, energy_j = planned(flight, airframe) if flight.is_a_mission else (np.nan, np.nan)
+    return [
+        replay.error(loaded),
+        constant_w * replay.track.powered_s / replay.measured_j - 1,
+        energy_j / replay.measured_j - 1,
+        time_s / replay.track.powered_s - 1,
+    ]
+
+
+def _figures(errors: np.ndarray) -> list[float]:
+    errors = errors[~np.isnan(errors)]
+    return [100 * np.abs(errors).mean(), 100 * errors.mean(), 100 * covering_reserve(errors)]
+
+
+def unseen_flights(flights: Sequence[Flight]) -> None:
+    bare = [each for each in flights if not each.payload_kg]
+    days = {each.replay.log.day for each in bare}
+    without = {day: _fitted([each for each in bare if each.replay.log.day != day]) for day in days}
+    tables = {"No payload, days left out": [_errors(each, *without[each.replay.log.day]) for each in bare]}
+    fitted = _fitted(bare)
+    for payload_kg in sorted({each.payload_kg for each in flights} - {0.0}):
+        loaded = [each for each in flights if each.payload_kg == payload_kg]
+        tables[f"{1000 * payload_kg:g} g"] = [_errors(each, *fitted) for each in loaded]
+    figures = ("Mean error (%)", "Bias (%)", "Reserve for the worst (%)")
+    print_header("From the track", "Flights", *figures, "Constant power (%)")
+    for name, rows in tables.items():
+        from_track, constant, _, _ = np.array(rows).T
+        print_row([name, len(rows), *_figures(from_track), _figures(constant)[0]])
+    print()
+    print_header("From the waypoints", "Flights", *figures, "Mean error of the time (%)")
+    for name, rows in tables.items():
+        _, _, energy, time = np.array(rows).T
+        print_row([name, int(np.isfinite(energy).sum()), *_figures(energy), _figures(time)[0]])
+
+
+def data_sheet(flights: Sequence[Flight]) -> None:
+    """Given the hover power that the hovering flights show."""
+    hover_w = float(np.mean([each.replay.mean_power_w for each in flights if not each.speed_mps]))
+    sheet, iris = DataSheet(BUILD.mass_kg, ROTOR_DIAMETER_M, 4, hover_w, 3600.0), load_airframe("iris")
+    print_header("Data sheet", "Mean error (%)", "Bias (%)")
+    for name, airframe in (
+        ("Scaled from the Iris alone", scale_to_data_sheet(iris, *sheet)),
+        ("As `calibrate` scales it", from_data_sheet(iris, load_airframe("m100"), sheet)),
+    ):
+        errors = np.array([each.replay.error(airframe) for each in flights if not each.payload_kg])
+        print_row([name, *_figures(errors)[:2]])
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser.add_argument("folder", type=Path)
+    flights = read_flights(parser.parse_args().folder)
+    unseen_flights(flights)
+    print()
+    data_sheet(flights)
+
+
+if __name__ == "__main__":
+    main()

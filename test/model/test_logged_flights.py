@@ -1,0 +1,94 @@
+import datetime
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from test.flown_support import TICK_S, flown, move, sortie, still
+from uav_mission_planner import InputError, Scenario, Sensor, Uav, load_airframe, solve
+from uav_mission_planner.model.logs.log_calibration import Build, fit_airframe, left_out
+from uav_mission_planner.model.logs.replay import Replay
+
+IRIS, M100 = load_airframe("iris"), load_airframe("m100")
+GROUND = still(20)
+
+
+def replay_of(*parts, airframe=M100, **options):
+    return Replay.of(flown(airframe, GROUND, *parts, GROUND, **options))
+
+
+def test_the_airborne_part_is_found_though_heights_drift():
+    flight = sortie(8)
+    assert replay_of(flight).track.airborne_s == pytest.approx(TICK_S * len(flight), abs=1)
+
+
+def test_the_ground_between_two_flights_is_not_flight_but_a_still_hover_is():
+    flight = sortie(8, height_m=10, hover_s=60)
+    replay = replay_of(flight, still(40), flight)
+    assert len(replay.track.flights) == 2
+    assert replay.track.airborne_s == pytest.approx(2 * TICK_S * len(flight), abs=2)
+
+
+def test_being_carried_to_and_from_the_pad_is_not_flight():
+    carried = np.vstack([move((0, 0, 1), 0.6), move((10, 0, 0), 1.2), move((0, 0, -1), 0.6)])
+    flight, ground = sortie(8), np.vstack([GROUND, carried, GROUND])
+    replay = Replay.of(flown(M100, ground, flight, ground))
+    assert replay.track.airborne_s == pytest.approx(TICK_S * len(flight), abs=1)
+
+
+def test_a_hover_with_no_takeoff_in_its_log_is_flight():
+    swaying = 0.2 * np.sin(np.outer(TICK_S * np.arange(900), (1.1, 1.7, 2.3)))
+    assert Replay.of(flown(M100, still(0), swaying)).track.airborne_s == pytest.approx(90, abs=1)
+
+
+def test_a_vehicle_that_stays_on_the_ground_is_refused():
+    with pytest.raises(InputError, match="never leaves the ground"):
+        replay_of(still(60))
+
+
+def test_waiting_armed_on_the_ground_costs_a_little():
+    flight = sortie(8)
+    brief, long = (replay_of(flight, motors_s=((on_s, 21 + TICK_S * len(flight)),)) for on_s in (19, 0))
+    assert 0 < long.track.predicted_j(M100) - brief.track.predicted_j(M100) < 19 * 0.2 * M100.power_w(0)
+
+
+def test_a_replay_prices_a_track_as_a_plan_does():
+    motion = {"acceleration_mps2": 2, "climb_speed_mps": 2.5, "descent_speed_mps": 1.2, "settle_s": 0}
+    airframe = replace(M100, **motion, takeoff_s=1.25 + 1, landing_s=0.6 + 6 + 1, position_error_m=0)
+    fleet = [Uav(name="a", airframe=airframe, max_speed_mps=8)]
+    plan = solve(Scenario(sensors=[Sensor("s", 300, 0, 500)], fleet=fleet)).select(1)
+    assert replay_of(sortie(8)).track.predicted_j(airframe) == pytest.approx(plan.max_energy_j, rel=0.01)
+
+
+def test_a_fit_recovers_the_power_and_the_motion_that_the_logs_show():
+    truth = replace(M100.carrying(1.0), fuselage_drag_ratio=6, climb_cost_ratio=1.2, vertical_power_ratio=1)
+    replays = [replay_of(sortie(speed, 10 * speed), airframe=truth, seed=speed) for speed in (4, 7, 10, 14)]
+    fitted = fit_airframe(IRIS, Build(truth.mass_kg), replays)
+    assert fitted.power_w(range(15)) == pytest.approx(truth.power_w(range(15)), rel=0.03)
+    assert fitted.climb_cost_ratio == pytest.approx(1.2, abs=0.12)
+    motion = (
+        fitted.climb_speed_mps,
+        fitted.descent_speed_mps,
+        fitted.acceleration_mps2,
+        fitted.max_speed_mps,
+    )
+    assert motion == pytest.approx((2.5, 1.2, 2, 14), rel=0.05)
+
+
+def test_slow_logs_do_not_make_a_high_speed_cheap_or_allowed():
+    gliding = replace(M100, fuselage_drag_ratio=0.01, induced_speed_mps=4)
+    fitted = fit_airframe(IRIS, Build(3.71), [replay_of(sortie(speed), airframe=gliding) for speed in (3, 5)])
+    assert fitted.power_w(20) > fitted.power_w(0)
+    fleet = [Uav(name="a", airframe=fitted, max_speed_mps=20)]
+    (uav,) = solve(Scenario(sensors=[Sensor("s", 900, 0, 0)], fleet=fleet)).select(1).uavs
+    assert max(point.speed_mps for point in uav.waypoints[1:-1]) <= 5
+
+
+def test_a_day_that_is_left_out_is_not_in_its_own_fit():
+    replays = []
+    for day, payload_kg in ((1, 0), (1, 0), (2, 0), (2, 0), (3, 0.25), (3, 0.25)):
+        log = flown(M100.carrying(payload_kg), GROUND, sortie(8), GROUND, seed=len(replays))
+        replays.append(Replay.of(replace(log, day=datetime.date(2020, 1, day))))
+    found = left_out(IRIS, Build(3.71), replays)
+    assert found.is_by_day
+    assert found.errors[4:] == pytest.approx(replays[0].measured_j / replays[4].measured_j - 1, abs=0.01)

@@ -1,0 +1,29 @@
+"""Replayed flights as text."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from uav_mission_planner.model.airframe import Airframe
+from uav_mission_planner.model.logs.replay import Replay, covering_reserve
+from uav_mission_planner.views.table import aligned, counted
+
+
+def replay_table(replays: Sequence[Replay], airframe: Airframe) -> str:
+    rows = [["Log", "In the air (s)", "Measured (J)", "Predicted (J)", "Error (%)", ""]]
+    for each in replays:
+        figures = (each.track.airborne_s, each.measured_j, each.track.predicted_j(airframe))
+        error = f"{100 * each.error(airframe):+.1f}"
+        rows.append([str(each.log.path), *(f"{x:.0f}" for x in figures), error, each.log.fault or ""])
+    return "\n".join([*map(str.rstrip, aligned(rows)), "", replay_summary(replays, airframe)])
+
+
+def replay_summary(replays: Sequence[Replay], airframe: Airframe) -> str:
+    errors = np.array([each.error(airframe) for each in replays if not each.log.fault])
+    if len(errors) == 0:
+        return "No log is of a whole, sound flight, so there is no mean error"
+    return (
+        f"{counted(len(errors), 'sound flight')}: mean error {100 * np.abs(errors).mean():.1f} %, "
+        f"bias {100 * errors.mean():+.1f} %; "
+        f"a reserve of {100 * covering_reserve(errors):.1f} % would just have covered the worst"
+    )
