@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import pytest
 
-from test.airspace_support import fleet_of, x500_scenario
+from test.airspace_support import X500, fleet_of, x500_scenario
 from test.fleet.support import Simulation, hand_over, planned
-from uav_mission_planner import Link, load_scenario
+from uav_mission_planner import Link, Uav, load_scenario
 from uav_mission_planner.fleet.pilot_state import Mode
 from uav_mission_planner.fleet.simulated_payload import SimulatedPayloads
 from uav_mission_planner.model.start import Start
@@ -79,6 +79,18 @@ def test_a_uav_that_is_too_fast_for_an_upload_comes_back_for_it():
     vehicle.advance = advance
     flight.land()
     assert sorted(flight.dispatcher.collected) == ["1", "2"]
+
+
+@pytest.mark.parametrize("east_m", [128, 131])
+def test_an_upload_that_ends_at_a_low_rate_is_not_flown_again_for_what_sampling_misses(east_m, monkeypatch):
+    monkeypatch.setattr(Talking, "STEP_S", 0.5)
+    link = Link(on_the_move=True, rates=[(35, 50), (70, 15)])
+    fleet = [
+        Uav(name="uav1", airframe=replace(X500, acceleration_mps2=None, position_error_m=0, max_speed_mps=8))
+    ]
+    flight = Talking(x500_scenario([(east_m, 0, 550)], link=link, fleet=fleet, altitude_m=20))
+    flight.wait(flight.plan.completion_time_s + 2)
+    assert (list(flight.dispatcher.collected), flight.dispatcher.mode) == (["1"], Mode.STOPPED)
 
 
 def test_the_sensors_of_one_stop_are_announced_in_turn():

@@ -26,7 +26,8 @@ class _Turn:
     talked_s: float = 0.0  # without a break
     mbit: float = 0.0
     beyond_s: float = 0.0  # since it should have been done
-    shortest_s: float = math.inf  # the least that it has lacked
+    best_mbps: float = 0.0
+    shortest_s: float = math.inf  # the least that it has lacked, at that rate
     has_passed: bool = False
     is_unseen: bool = False  # in part
 
@@ -142,7 +143,10 @@ class Uplink:
             turn.visit.mbit,
             turn.mbit + rate_mbps * min(step_s, max(0.0, turn.talked_s - self._link.connect_s)),
         )
-        turn.shortest_s, spare_s = min(turn.shortest_s, needed_s - step_s), max(0.0, step_s - needed_s)
+        # Sampling misses a moment of the best rate, which at a low one would read as several seconds.
+        turn.best_mbps = max(turn.best_mbps, rate_mbps)
+        turn.shortest_s = min(turn.shortest_s, (needed_s - step_s) * rate_mbps / turn.best_mbps)
+        spare_s = max(0.0, step_s - needed_s)
         turn.beyond_s += spare_s
         return spare_s
 
