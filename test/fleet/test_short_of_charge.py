@@ -1,5 +1,7 @@
 """Traffic must not cost a UAV its reserve."""
 
+from dataclasses import replace
+
 import pytest
 
 from test.airspace_support import X500, fleet_of, x500_scenario
@@ -47,13 +49,14 @@ def test_a_uav_that_is_held_up_turns_back_with_charge_to_spare():
 
 @pytest.mark.parametrize(
     ("pad_m", "sensor_m", "go_at_m"),
-    [((30, 0), (30, 400), 190), ((100, 60), (100, 0), 525)],
+    [((30, 0), (30, 60), 190), ((100, 30), (100, 0), 540)],
     ids=["by a takeoff", "by a hover"],
 )
 def test_a_uav_that_is_short_of_charge_is_not_halted_on_its_way_home(pad_m, sensor_m, go_at_m):
     fleet = [
-        Uav(name=name, airframe=X500, home=Position(*home_m), battery_wh=74)
-        for name, home_m in (("uav1", (0, 0)), ("uav2", pad_m))
+        Uav(name="uav1", airframe=X500, home=Position(0, 0), battery_wh=74),
+        # Too slow to be given the far sensor.
+        Uav(name="uav2", airframe=replace(X500, max_speed_mps=3), home=Position(*pad_m), battery_wh=74),
     ]
     scenario = x500_scenario([(900, 0, 50), (*sensor_m, 15_000)], fleet=fleet, ceiling_m=30)
     flight = Simulation(scenario, auto_go=False)
