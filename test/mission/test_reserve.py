@@ -1,7 +1,11 @@
 """The follower keeps the reserve, and ends no sortie without need."""
 
-from test.airspace_support import x500_scenario
-from test.mission.support import Scripted
+from dataclasses import replace
+
+import pytest
+
+from test.airspace_support import fleet_of, x500_scenario
+from test.mission.support import Scripted, configure
 from uav_mission_planner.fleet.service_calls import Service
 
 
@@ -32,3 +36,14 @@ def test_one_bad_battery_report_ends_no_sortie():
     vehicle.charge = charge
     world.wait(5)
     assert (world.state(), world.pilots["uav1"].reason) == ("flying", "")
+
+
+def test_a_uav_without_a_gauge_that_leaves_the_fleet_and_rejoins_is_not_taken_to_be_full():
+    world = Scripted(x500_scenario([(900, 0, 50), (-900, 0, 50)], uavs=2), gauge_step=None).start()
+    world.wait(60)
+    for uavs in (1, 2):
+        world.scenario = replace(world.scenario, fleet=fleet_of(uavs))
+        world.observer.note_fleet([uav.name for uav in world.scenario.fleet])
+        configure(world)
+        world.until(lambda: len(world.pilots) == len(world.scenario.fleet))
+    assert world.pilots["uav2"].charge == pytest.approx(world.vehicles["uav2"].charge, abs=0.02)

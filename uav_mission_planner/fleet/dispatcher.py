@@ -49,6 +49,8 @@ class Dispatcher:
         self._airspace: Airspace | None = None
         self._airways: Airways | None = None
         self._offsets_s: dict[str, float] = {}
+        # Estimated, of UAVs that landed and left the fleet. The planner takes one that rejoins to be full.
+        self._left_charges: dict[str, float | None] = {}
 
     @property
     def collected(self) -> dict[str, Collection]:
@@ -93,6 +95,7 @@ class Dispatcher:
             self.landed_leavers.discard(uav.name)
             if uav.name not in self.pilots:
                 self.pilots[uav.name] = Pilot(self._vehicles[uav.name], self.traffic, uav, airways, member)
+                self.pilots[uav.name].estimate.charge = self._left_charges.pop(uav.name, None)
             pilot = self.pilots[uav.name]
             orders = orders_of(
                 uav, sorties[uav.name], self.ledger.visits, self.collected, self.awaits_answers
@@ -234,6 +237,7 @@ class Dispatcher:
             for name in sorted(self.pilots.keys() - {uav.name for uav in briefing.uavs}):
                 pilot = self.pilots[name]
                 if name not in self.traffic.claims and (is_down(pilot) or pilot.telemetry is None):
+                    self._left_charges[name] = pilot.estimate.charge if is_down(pilot) else None
                     del self.pilots[name]
 
     def _look_for(self, leaver: Member) -> None:
