@@ -6,14 +6,8 @@ import time
 from collections import Counter
 from multiprocessing import Pool
 
-from benchmarks.missions.run import fly
+from benchmarks.missions.run import fly, load_all_kernels
 from benchmarks.tables import print_header, print_row
-from uav_mission_planner.search.precompile import (
-    load_kernels,
-    load_pacing_kernels,
-    load_range_kernels,
-    load_terrain_kernels,
-)
 from uav_mission_planner.search.refine.budget import usable_cores
 
 
@@ -24,10 +18,7 @@ def main() -> int:
     parser.add_argument("--jobs", type=int, default=usable_cores())
     parser.add_argument("--replay", type=int, metavar="SEED", help="fly one seed, and print all that happens")
     options = parser.parse_args()
-    load_kernels(True)
-    load_range_kernels()
-    load_pacing_kernels()
-    load_terrain_kernels(True)
+    load_all_kernels()
     if options.replay is not None:
         print(result := fly(options.replay, is_verbose=True))
         return int(bool(result.breach))

@@ -58,6 +58,7 @@ class FlightRules:
         self.fleet_order = "stopped"  # as the operator was last told
         self._paused_s = -math.inf
         self.excuses: Counter[str] = Counter()
+        self.least_charge = 1.0
         self._too_near: set[tuple[str, str]] = set()
 
     def commanded_s(self, name: str) -> float:
@@ -125,6 +126,7 @@ class FlightRules:
     def _reserve(self, name: str, flight: _Flight, vehicle: TroubledVehicle, step_s: float) -> None:
         scenario = self._setting.scenario
         flight.note_swaps(vehicle.swaps)
+        self.least_charge = min(self.least_charge, vehicle.charge)
         if flight.commanded_s == 0 or vehicle.pace < 1:
             # What it spent meanwhile, and as much to come back from where that took it.
             flight.excused_j += (

@@ -9,7 +9,7 @@ from functools import partial
 from typing import NamedTuple
 
 from benchmarks.missions.flight_rules import Breach
-from benchmarks.missions.setting import Setting, draw_setting, over_terrain, with_a_radio
+from benchmarks.missions.setting import Setting, draw_setting, over_terrain, with_a_radio, with_thirsty_uavs
 from benchmarks.missions.trouble import TROUBLES, Trouble, replan, replan_in_a_swap, withdraw
 from benchmarks.missions.troubled_vehicle import TroubledVehicle
 from benchmarks.missions.world import World
@@ -17,8 +17,14 @@ from uav_mission_planner.fleet.pilot_state import Mode
 from uav_mission_planner.fleet.service_calls import Service
 from uav_mission_planner.mission.mission_state import MissionState
 from uav_mission_planner.mission.status import unserved
+from uav_mission_planner.search.precompile import (
+    load_kernels,
+    load_pacing_kernels,
+    load_range_kernels,
+    load_terrain_kernels,
+)
 
-TERRAIN_EVERY, RADIO_EVERY = 4, 3  # seeds
+TERRAIN_EVERY, RADIO_EVERY, THIRSTY_EVERY = 4, 3, 5  # seeds
 HOP_J = 5000.0  # less than any climb to a layer and the landing
 PADS_WITHIN_M = 15.0  # of their home
 MOST_TROUBLES = 8
@@ -36,6 +42,15 @@ class Result(NamedTuple):
     plans: int
     excuses: Counter[str]
     digest: str
+    least_charge: float  # of any UAV in the air
+
+
+def load_all_kernels() -> None:
+    """Before workers are forked, or each would compile for itself."""
+    load_kernels(True)
+    load_range_kernels()
+    load_pacing_kernels()
+    load_terrain_kernels(True)
 
 
 def fly(
@@ -50,6 +65,8 @@ def fly(
         drawn_setting = over_terrain(drawn_setting, draw)
     if seed % RADIO_EVERY == RADIO_EVERY - 1 and setting is draw_setting:
         drawn_setting = with_a_radio(drawn_setting, draw)
+    if seed % THIRSTY_EVERY == THIRSTY_EVERY - 1 and setting is draw_setting:
+        drawn_setting = with_thirsty_uavs(drawn_setting, draw)
     world = World(drawn_setting, draw, is_verbose)
     span_s = draw.choice([40.0, 90.0, 160.0])
     drawn = [draw.choice(troubles) for _ in range(draw.randint(0, MOST_TROUBLES) if troubles else 0)]
@@ -65,7 +82,8 @@ def fly(
         breach = traceback.format_exc()
     observer, names = world.observer, tuple(trouble.__name__ for trouble in drawn)
     plans, excuses = len(observer.stamps_ns), +observer.flights.excuses
-    return Result(seed, breach, names, world.clock_s, plans, excuses, observer.digest.hexdigest()[:12])
+    digest = observer.digest.hexdigest()[:12]
+    return Result(seed, breach, names, world.clock_s, plans, excuses, digest, observer.flights.least_charge)
 
 
 def _strike(trouble: Trouble, world: World) -> None:

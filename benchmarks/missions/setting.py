@@ -2,7 +2,7 @@
 
 import random
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cache
 
 from benchmarks.missions.ground import LEVEL_GROUND, Ground, draw_ground
@@ -11,6 +11,7 @@ from uav_mission_planner.model.link import Rate
 
 FAR_M = 15_000.0  # beyond every battery here
 LARGE_MBIT = 15_000.0  # which a small battery must split
+MOST_DRAIN_RATIO, GAUGE_NOISES = 1.25, (0.003, 0.005, 0.01)
 MOST_FILL_MBIT = 4.0  # that a live feed's buffers gain in the whole mission
 
 
@@ -24,6 +25,8 @@ class Setting:
     zeroes_buffers: bool
     ground: Ground = LEVEL_GROUND
     rate_shares: Mapping[str, float] | None = None  # with a payload that confirms: of the link's, by sensor
+    drain_ratios: Mapping[str, float] = field(default_factory=dict)  # to the model's, by UAV
+    gauge_noise: float = 0.0  # the spread of a reading, before it is rounded
 
 
 def draw_setting(draw: random.Random) -> Setting:
@@ -106,6 +109,14 @@ def with_a_radio(setting: Setting, draw: random.Random) -> Setting:
         scenario=replace(scenario, link=link, sensors=sensors),
         rate_shares=shares if has_payload else None,
     )
+
+
+def with_thirsty_uavs(setting: Setting, draw: random.Random, most_ratio: float = MOST_DRAIN_RATIO) -> Setting:
+    """Their gauges are noisy, and read in whole per cent."""
+    ratios = {
+        uav.name: draw.choice([most_ratio, draw.uniform(1.0, most_ratio)]) for uav in setting.scenario.fleet
+    }
+    return replace(setting, drain_ratios=ratios, gauge_step=0.01, gauge_noise=draw.choice(GAUGE_NOISES))
 
 
 def draw_sensor(draw: random.Random, name: str, half_side_m: float) -> Sensor:

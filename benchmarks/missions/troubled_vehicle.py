@@ -15,6 +15,7 @@ class TroubledVehicle(SimulatedVehicle):
     def __init__(self, name: str, gauge_step: float | None, on_takeoff: Callable[[str], None]) -> None:
         super().__init__(name)
         self.name, self._gauge_step, self._on_takeoff = name, gauge_step, on_takeoff
+        self.gauge_error: Callable[[float], float] = lambda _: 0.0  # by the time
         self.is_silent = False  # it flies on, unheard
         self.pace = 1.0  # of its usual progress
         self.holds: list[Waypoint] = []  # finished, and not yet seen by the observer
@@ -33,7 +34,8 @@ class TroubledVehicle(SimulatedVehicle):
         if now is None or (self.pace == 1 and self._gauge_step == 0):
             return now
         step, (east_mps, north_mps, up_mps) = self._gauge_step, now.velocity_mps
-        charge = None if step is None else round(self.charge / step) * step if step else self.charge
+        read = min(max(self.charge + self.gauge_error(now.clock_s), 0.0), 1.0)
+        charge = None if step is None else round(read / step) * step if step else read
         velocity_mps = (self.pace * east_mps, self.pace * north_mps, self.pace * up_mps)
         return now._replace(velocity_mps=velocity_mps, charge=charge)
 

@@ -5,6 +5,7 @@ import math
 import random
 from collections.abc import Callable
 from dataclasses import replace
+from functools import lru_cache
 from typing import Any
 
 from benchmarks.missions.narration import described, states_of
@@ -193,9 +194,12 @@ class World:
 
     def _vehicle(self, name: str, _: int) -> TroubledVehicle:
         if name not in self.vehicles:
-            self.vehicles[name] = TroubledVehicle(
-                name, self.setting.gauge_step, self.observer.flights.note_takeoff
-            )
+            setting, flights = self.setting, self.observer.flights
+            vehicle = self.vehicles[name] = TroubledVehicle(name, setting.gauge_step, flights.note_takeoff)
+            vehicle.drain_ratio = setting.drain_ratios.get(name, 1.0)
+            if setting.gauge_noise:
+                noise = random.Random(self.draw.random())
+                vehicle.gauge_error = lru_cache(1)(lambda _: noise.gauss(0.0, setting.gauge_noise))
         return self.vehicles[name]
 
     def _next_number(self) -> int:

@@ -198,7 +198,11 @@ REMOVED_FIXES = [
     RemovedFix(
         "A restarted planner takes an unreported charge for 0 %",
         [
-            (KnownUav, "hear_estimate", _nothing),
+            _around(
+                KnownUav,
+                "hear_report",
+                lambda hear, uav, report, now_s: hear(uav, replace(report, estimated_charge=None), now_s),
+            ),
             _around(KnownUav, "saved", lambda saved, *each: replace(saved(*each), charge=None)),
         ],
         "is planned with 0.00",

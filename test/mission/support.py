@@ -26,13 +26,11 @@ class Scripted(World):
         gauge_step=0.0,
         is_feed_live=False,
         zeroes_buffers=False,
-        rate_shares=None,
+        **more,
     ):
         self.answers, self.plans, self.remarks = [], [], []
         super().__init__(
-            Setting(
-                scenario, 500, auto_go, gauge_step, is_feed_live, zeroes_buffers, rate_shares=rate_shares
-            ),
+            Setting(scenario, 500, auto_go, gauge_step, is_feed_live, zeroes_buffers, **more),
             random.Random(0),
         )
         self.observer.is_as_planned = False

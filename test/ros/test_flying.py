@@ -204,3 +204,11 @@ def test_the_bridge_names_a_bad_parameter(system):
     assert system.start(BRIDGE, system_ids="uav1=0").process.wait(60) == 2
     del system.processes[BRIDGE]
     assert "system_ids must be like" in system.log_path.read_text()
+
+
+def test_the_planner_shows_how_fast_a_battery_drains_though_the_simulation_runs_fast(system, write):
+    field = "sensors: [{x: 700, y: 0, demand_mbit: 200}]\nfleet: [{airframe: x500, battery_wh: 40}]"
+    system.start(scenario=str(write("field.yaml", field)))
+    system.start("fleet_simulator", time_scale=30.0, auto_start=True, drain_ratio=1.25)
+    status = system.wait_for_status("collected", "1")
+    assert float(status["uav1/drain_ratio"]) == pytest.approx(1.25, abs=0.06)

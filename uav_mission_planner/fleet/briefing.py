@@ -49,6 +49,7 @@ class UavBriefing:
     altitude_m: float
     speed_mps: float  # its own; for a UAV with no route, the one at which to fly home
     charge: float | None = None  # that the plan starts from, if the planner knows it
+    drain_ratio: float = 1.0  # that the plan allows for
     takes_work: bool = True
     starts_aloft: bool = False
     swaps_first: bool = False  # its battery, before the first sortie

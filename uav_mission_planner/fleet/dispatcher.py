@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from uav_mission_planner.fleet.airways import Airways
 from uav_mission_planner.fleet.briefing import Airspace, Briefing, UavBriefing
+from uav_mission_planner.fleet.charge_estimate import ChargeEstimate
 from uav_mission_planner.fleet.fleet_report import Collection
 from uav_mission_planner.fleet.ledger import Ledger
 from uav_mission_planner.fleet.orders import Sorties, orders_of
@@ -49,8 +50,8 @@ class Dispatcher:
         self._airspace: Airspace | None = None
         self._airways: Airways | None = None
         self._offsets_s: dict[str, float] = {}
-        # Estimated, of UAVs that landed and left the fleet. The planner takes one that rejoins to be full.
-        self._left_charges: dict[str, float | None] = {}
+        # Of UAVs that landed and left the fleet. The planner takes one that rejoins to be full.
+        self._left_estimates: dict[str, ChargeEstimate] = {}
 
     @property
     def collected(self) -> dict[str, Collection]:
@@ -95,7 +96,7 @@ class Dispatcher:
             self.landed_leavers.discard(uav.name)
             if uav.name not in self.pilots:
                 self.pilots[uav.name] = Pilot(self._vehicles[uav.name], self.traffic, uav, airways, member)
-                self.pilots[uav.name].estimate.charge = self._left_charges.pop(uav.name, None)
+                self.pilots[uav.name].estimate = self._left_estimates.pop(uav.name, ChargeEstimate())
             pilot = self.pilots[uav.name]
             orders = orders_of(
                 uav, sorties[uav.name], self.ledger.visits, self.collected, self.awaits_answers
@@ -237,7 +238,7 @@ class Dispatcher:
             for name in sorted(self.pilots.keys() - {uav.name for uav in briefing.uavs}):
                 pilot = self.pilots[name]
                 if name not in self.traffic.claims and (is_down(pilot) or pilot.telemetry is None):
-                    self._left_charges[name] = pilot.estimate.charge if is_down(pilot) else None
+                    self._left_estimates[name] = pilot.estimate if is_down(pilot) else ChargeEstimate()
                     del self.pilots[name]
 
     def _look_for(self, leaver: Member) -> None:

@@ -23,6 +23,8 @@ class Miss:
 class UavReport:
     name: str
     estimated_charge: float | None = None  # by the flight model, for a vehicle that reports none
+    measured_drain: float | None = None  # this and the next as in `DrainEstimate`
+    heeded_drain: float = 1.0
     held_sensors: tuple[str, ...] = ()  # of a hold under way that serves their whole demands
     held_s: float = 0.0  # at the link's `rate_mbps`
     has_given_up: bool = False  # on stops that its plan has

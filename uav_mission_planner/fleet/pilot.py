@@ -87,7 +87,8 @@ class Pilot:
     def assign(self, uav: UavBriefing, orders: Sequence[Order], airways: Airways) -> None:
         self.orders, self._sortie, self.has_given_up = list(orders), None, False
         self._plan_time_s = self._touchdown_s = 0.0
-        self.estimate.cruise_mps = uav.speed_mps if orders else self.estimate.cruise_mps
+        self.estimate.track.cruise_mps = uav.speed_mps if orders else self.estimate.track.cruise_mps
+        self.estimate.drain.begin_with(uav.drain_ratio)
         self.keep_to(airways, uav)
 
     def keep_to(self, airways: Airways, uav: UavBriefing) -> None:
@@ -150,10 +151,7 @@ class Pilot:
         is_descent = now.height_m > PAD_RADIUS_M or self._plan_time_s < self._touchdown_s + DESCENT_GAP_S
         if is_descent and now.velocity_mps[2] < -SINKING_MPS:
             self._touchdown_s = self._plan_time_s
-        if now.charge is None:
-            self.estimate.see(
-                now.clock_s, now.place_m[2], now.ground_m, now.velocity_mps, self.steering.model
-            )
+        self.telemetry = now = self._with_steady_charge(now)
         finished = self._struck_off(self.steering.take_finished_stops(now))
         is_ours = self.steering.command is not Command.NONE
         if now.is_aloft or finished:  # it may have flown a whole sortie unheard
@@ -165,6 +163,17 @@ class Pilot:
             self._on(PilotEvent.FAILS, self.vehicle.fault)
         self.steering.lookout.see(now, self.steering.route)
         return finished + self._struck_off(self.steering.talk(now))
+
+    def _with_steady_charge(self, now: Telemetry) -> Telemetry:
+        estimate, steering = self.estimate, self.steering
+        estimate.see(now.clock_s, now.place_m[2], now.ground_m, now.velocity_mps, steering.model)
+        if now.charge is not None:
+            estimate.charge = estimate.drain.hear(now.charge, now.is_aloft)  # for when the reports end
+            now = now._replace(charge=estimate.charge)
+        if estimate.drain.heeded != steering.model.drain_ratio:
+            steering.heed_drain(estimate.drain.heeded)
+            self._way_home.forget()
+        return now
 
     def _struck_off(self, stops: list[Stop]) -> list[Finished]:
         return [Finished(stop, self.orders[0].strike_off(stop) if self.orders else None) for stop in stops]

@@ -26,6 +26,8 @@ def uav_report(pilot: Pilot) -> UavReport:
     return UavReport(
         name=pilot.uav.name,
         estimated_charge=pilot.charge if now and now.charge is None else None,
+        measured_drain=pilot.estimate.drain.measured,
+        heeded_drain=pilot.estimate.drain.heeded,
         held_sensors=held_sensors,
         held_s=held_s,
         has_given_up=pilot.has_given_up,

@@ -24,6 +24,7 @@ from uav_mission_planner.model.scenario import Scenario
 from uav_mission_planner.model.start import Place, Start
 
 TIME_SCALES = (0.01, 1000.0)
+DRAIN_RATIOS = (0.5, 3.0)
 
 
 class _Move(NamedTuple):
@@ -54,8 +55,8 @@ class SimulatedVehicle:
     fault = caution = ""
     is_confirmed = True
 
-    def __init__(self, name: str) -> None:
-        self._name = name
+    def __init__(self, name: str, drain_ratio: float = 1.0) -> None:
+        self._name, self.drain_ratio = name, drain_ratio
         self.charge = 1.0
         self.is_lost = False
         self._clock_s = 0.0
@@ -199,5 +200,5 @@ class SimulatedVehicle:
 
     def _spend(self, energy_j: float) -> None:
         if self._model.capacity_j < math.inf:
-            self.charge = max(0.0, self.charge - energy_j / self._model.capacity_j)
+            self.charge = max(0.0, self.charge - self.drain_ratio * energy_j / self._model.capacity_j)
             self.is_lost = self.is_lost or self.charge == 0

@@ -56,8 +56,12 @@ class Steering:
     def assign(self, uav: UavBriefing, airways: Airways) -> None:
         self.uav = uav
         self._member = next((each for each in airways.scenario.fleet if each.name == uav.name), self._member)
-        self.lookout.model = FlightModel.of(self._member, airways.scenario, uav.station)
+        model = FlightModel.of(self._member, airways.scenario, uav.station)
+        self.lookout.model = model.draining(self.model.drain_ratio)
         self.ways = Ways(airways, self.model)
+
+    def heed_drain(self, ratio: float) -> None:
+        self.lookout.model = self.ways.model = self.model.draining(ratio)
 
     def release(self) -> None:
         """The vehicle has landed, or is no longer doing what it was told."""

@@ -33,6 +33,7 @@ class SavedUav:
     spent_j: float = 0.0  # in this mission
     odometry_origin: Position | None = None  # if its odometry starts at its own pad
     ground_alt_m: float | None = None  # by its fixes
+    drain_ratio: float = 1.0
 
 
 @dataclass(frozen=True)

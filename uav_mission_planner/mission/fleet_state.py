@@ -11,6 +11,7 @@ from uav_mission_planner.fleet.fleet_report import FleetReport
 from uav_mission_planner.formats.geo.geodesy import to_local
 from uav_mission_planner.formats.state_file import SavedState
 from uav_mission_planner.mission.known_uav import KnownUav
+from uav_mission_planner.mission.motion import AT_REST
 from uav_mission_planner.mission.snapshot import Snapshot
 from uav_mission_planner.mission.uav_state import HEARD, UavEvent, UavState
 from uav_mission_planner.model.band import Band
@@ -26,7 +27,6 @@ OVERTAKING_S = 10.0  # a report that is older still has a clock that was set bac
 NEAR_HOME_M = 100.0  # a UAV whose first fix is this near to its home is taken to stand on the ground
 SAME_GROUND_M = 3.0  # another field has its terrain on another grid
 BETWEEN_MISSIONS_S = 600.0
-AT_REST: Place = (0.0, 0.0, 0.0)
 
 
 class FleetState:
@@ -102,9 +102,7 @@ class FleetState:
         if charge > 1:
             raise InputError(f"percentage must be a share from 0 to 1, not {charge:g}")
         if (uav := self._addressee(name, "battery", stamp_s)) is not None:
-            known, uav.reported_charge = uav.reported_charge, charge if charge >= 0 else None
-            if known is not None and uav.reported_charge is None:
-                uav.estimate.charge = known
+            uav.hear_charge(charge if charge >= 0 else None)
 
     def set_available(self, name: str, is_available: bool, now_s: float) -> str:
         if (uav := self.uavs.get(name)) is None:
@@ -184,9 +182,7 @@ class FleetState:
     def hear_report(self, report: FleetReport, now_s: float) -> None:
         for each in report.uavs:
             if (uav := self.uavs.get(each.name)) is not None:
-                uav.has_follower, uav.report = True, (now_s, each)
-                if each.estimated_charge is not None:
-                    uav.hear_estimate(each.estimated_charge, now_s)
+                uav.hear_report(each, now_s)
                 if report.is_started:
                     uav.on(UavEvent.SHOULD_REPORT, now_s)
 

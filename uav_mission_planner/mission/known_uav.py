@@ -6,9 +6,11 @@ from dataclasses import replace
 
 from uav_mission_planner.fleet.briefing import charge_at_start, reserve_of, swaps_first
 from uav_mission_planner.fleet.charge_estimate import ChargeEstimate
+from uav_mission_planner.fleet.drain_estimate import MOST_RATIO
 from uav_mission_planner.fleet.fleet_report import UavReport
 from uav_mission_planner.formats.state_file import SavedUav
 from uav_mission_planner.mission.locator import Locator
+from uav_mission_planner.mission.motion import Motion
 from uav_mission_planner.mission.route_progress import RouteProgress
 from uav_mission_planner.mission.uav_state import HEARD, UAV_TRANSITIONS, UavEvent, UavState
 from uav_mission_planner.model.band import LEVEL
@@ -22,6 +24,7 @@ GROUND_M, DRIFT_M = 0.5, 3.0
 MOVING_MPS, SINKING_MPS = 1.0, 0.3
 PAD_NOISE_M, STILL_M = 1.0, 0.4
 CHARGE_TOLERANCE = 0.02  # of the reserve, that a route may seem to spend before it is replanned
+DRAIN_TOLERANCE = 0.01  # the same, for sorties to come at the drain that has been learned
 CHARGE_STEP = 0.01  # between two looks at whether the route still fits
 REPORT_DELAY_S = 2.0  # by which a sensor's report may trail its UAV's landing, or a charge its place
 
@@ -42,6 +45,7 @@ class KnownUav:
         self.spent_j = 0.0
         self.report: tuple[float, UavReport] | None = None  # its follower's last, and when that came
         self.progress = RouteProgress(UavPlan(name=name), model, is_left_out=False)
+        self._motion = Motion()
         self._velocity_mps: Place = (0.0, 0.0, 0.0)
         self._heard_s = self._landed_s = self._first_heard_s = self._estimated_s = -math.inf
         # Unless it has been heard since the planner before heard it: whether it was in the air, and when.
@@ -64,6 +68,7 @@ class KnownUav:
         self.pad, self.spent_j = saved.pad, saved.spent_j
         self.locator = Locator(saved.odometry_origin, saved.ground_alt_m)
         self.estimate.charge = saved.charge
+        self.estimate.drain.begin_with(min(saved.drain_ratio, MOST_RATIO))
         self._before = (was_away, -age_s)
 
     def saved(self, name: str) -> SavedUav:
@@ -75,8 +80,8 @@ class KnownUav:
             if self.is_aloft
             else None
         )
-        locator = self.locator
-        return SavedUav(name, self.pad, charge, self.spent_j, locator.odometry_origin, locator.ground_alt_m)
+        frame = self.locator.odometry_origin, self.locator.ground_alt_m
+        return SavedUav(name, self.pad, charge, self.spent_j, *frame, self.drain_ratio)
 
     def vouch_for(self, now_s: float) -> None:
         """The operator says that a silent UAV is back on its pad, with a full battery."""
@@ -93,6 +98,11 @@ class KnownUav:
     def is_away(self) -> bool:
         """The same, or when the planner that ran before last heard it."""
         return self.is_aloft or (self.place_m is None and self._before is not None and self._before[0])
+
+    @property
+    def drain_ratio(self) -> float:
+        """To plan with."""
+        return self.estimate.drain.heeded
 
     @property
     def absence(self) -> str:
@@ -136,8 +146,30 @@ class KnownUav:
                 self._take_off(is_surprise, now_s)
             self.on(UavEvent.DESCENDS if self._is_coming_down(place_m) else UavEvent.FLIES, now_s)
         self._before = None
-        if self.reported_charge is None:
-            self.estimate.see(now_s, self.place_m[2], ground_m, velocity_mps, self.progress.model)
+        if self.reported_charge is None or not self.has_follower:
+            self.estimate.see(
+                now_s,
+                self.place_m[2],
+                ground_m,
+                self._motion.at(place_m, velocity_mps, now_s),
+                self.progress.model,
+            )
+
+    def hear_charge(self, charge: float | None) -> None:
+        """A follower has steadied it already, and learns the drain by its vehicle's own clock."""
+        if charge is not None and not self.has_follower:
+            charge = self.estimate.drain.hear(charge, self.is_aloft)
+        if charge is None and self.reported_charge is not None:
+            self.estimate.charge = self.reported_charge
+        self.reported_charge = charge
+
+    def hear_report(self, report: UavReport, now_s: float) -> None:
+        """Its follower has seen all of its flight."""
+        self.has_follower, self.report = True, (now_s, report)
+        if report.estimated_charge is not None:
+            self.estimate.charge, self._estimated_s = report.estimated_charge, now_s
+        if report.measured_drain is not None:
+            self.estimate.drain.take_over(report.measured_drain, report.heeded_drain)
 
     def hold_under_way(self, now_s: float) -> UavReport | None:
         """Its follower finishes such a hold whatever the next plan says, unless the UAV is withdrawn."""
@@ -147,10 +179,6 @@ class KnownUav:
             if self.report and is_fresh and self.report[1].held_s and not self.absence
             else None
         )
-
-    def hear_estimate(self, charge: float, now_s: float) -> None:
-        """Its follower's, which has seen all of its flight."""
-        self.estimate.charge, self._estimated_s = charge, now_s
 
     def watch(self, now_s: float, flown_s: float, silence_s: float) -> None:
         """`flown_s` is the time since the last call, by the vehicles' clock."""
@@ -164,20 +192,21 @@ class KnownUav:
 
     def follow(self, route: UavPlan, model: FlightModel, is_left_out: bool) -> None:
         self.progress = RouteProgress(route, model, is_left_out)
-        self.estimate.cruise_mps = route.speed_mps or self.estimate.cruise_mps
+        self.estimate.track.cruise_mps = route.speed_mps or self.estimate.track.cruise_mps
         was_aloft, self._short_since_s = model.start.aloft_m is not None, math.inf
         self.progress.landings = int(was_aloft and not self.is_aloft)
         self._planned_from = UavState.FLYING if was_aloft and self.is_aloft else self.state
         self._planned_pad, self._charge_checked = self.pad if is_left_out else model.home, math.inf
 
     def start(self, collected: Set[str], now_s: float) -> Start:
+        start = Start(pad=self.pad, drain_ratio=self.drain_ratio, takes_work=not self.absence)
         if self.state in (UavState.SILENT, UavState.FAULT):
-            return Start(pad=self.pad, takes_work=False)
-        start = Start(pad=self.pad, charge=self._charge(collected, now_s), takes_work=not self.is_withdrawn)
+            return start
+        start = replace(start, charge=self._charge(collected, now_s))
         if self.place_m is None or not self.is_aloft:
             return replace(start, swapping_s=self._swapping_s)
         if self.state is UavState.LANDING:
-            model = self.progress.model
+            model = self.progress.model.draining(self.drain_ratio)
             descent = model.climb(self.height_m, 0.0).energy_j / model.capacity_j
             return replace(start, pad=model.home, charge=max(0.0, start.charge - descent))
         return replace(start, aloft_m=self.place_m, velocity_mps=self._velocity_mps[:2])
@@ -200,6 +229,8 @@ class KnownUav:
             and progress.has_missed_stops(collected)
         ):
             return "has landed with sensors left"
+        if progress.outlasts_a_battery(self.drain_ratio, progress.landings + self.is_aloft, DRAIN_TOLERANCE):
+            return f"drains its battery {self.drain_ratio:.2f} times as fast as its model"
         # Its place, its charge and its stops come on three topics, which agree again a moment later.
         self._short_since_s = (
             min(self._short_since_s, now_s) if self._is_short(collected, now_s) else math.inf
@@ -229,7 +260,7 @@ class KnownUav:
             return
         if self._before is not None and self.place_m is not None:
             # Over terrain, a gap's allowance has to stand for its climbs.
-            self.estimate.resume(
+            self.estimate.track.resume(
                 self._before[1], self.band.nearest_z_m(self.place_m, progress.model.altitude_m)
             )
         elif progress.has_sortie:
@@ -280,6 +311,7 @@ class KnownUav:
             return False
         else:
             needed = progress.route.sorties[0].energy_j / progress.model.capacity_j
+        needed *= self.drain_ratio / progress.model.drain_ratio
         is_short = (
             progress.model.capacity_j < math.inf
             and charge - needed < reserve_of(progress.model) - CHARGE_TOLERANCE

@@ -121,6 +121,7 @@ class Publication:
                     altitude_m=model.altitude_m,
                     speed_mps=route.speed_mps or model.frugal_speed_mps,
                     charge=start.charge or None if start.takes_work or start.aloft_m else None,
+                    drain_ratio=start.drain_ratio,
                     takes_work=start.takes_work,
                     starts_aloft=model.start.aloft_m is not None,
                     swaps_first=swaps_first(route, model),

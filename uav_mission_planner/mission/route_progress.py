@@ -51,6 +51,12 @@ class RouteProgress:
         )
         return needed_j / self.model.capacity_j
 
+    def outlasts_a_battery(self, drain_ratio: float, first: int, tolerance: float) -> bool:
+        """Whether a sortie from `first` on would take so much of the reserve, at that ratio."""
+        model = self.model.draining(drain_ratio)
+        most_j = model.usable_j + tolerance * model.capacity_j
+        return any(each.energy_j > most_j for each in self.route.sorties[first:])
+
     def _is_done(self, stop: Waypoint, collected: Set[str]) -> bool:
         return _end_s(stop) in self._parts_done or all(sensor in collected for sensor in stop.sensors)
 

@@ -6,6 +6,7 @@ from uav_mission_planner.mission.mission import Mission
 from uav_mission_planner.mission.mission_state import MissionState
 
 MOST_REASONS = 5
+NOTABLE_DRAIN_RATIO = 1.1
 
 
 def state_word(mission: Mission) -> str:
@@ -27,12 +28,23 @@ def unserved(mission: Mission) -> dict[str, str]:
     return reasons
 
 
+def drain_ratios(mission: Mission) -> dict[str, str]:
+    """As measured; empty while a UAV's reports have told too little."""
+    ratios = {name: uav.estimate.drain.measured for name, uav in mission.fleet.uavs.items()}
+    return {f"{name}/drain_ratio": "" if each is None else f"{each:.2f}" for name, each in ratios.items()}
+
+
 def warning(mission: Mission, reasons: Mapping[str, str]) -> str:
     """`reasons` are those of `unserved`."""
     published = mission.published
     causes = mission.fleet.absences | dict(published.result.left_out if published else {})
     news = [*causes.items(), *(published.moved_pads.items() if published else ())]
     warnings = [f"{name} {text}" for name, text in news if name in mission.fleet.uavs]
+    warnings += [
+        f"{name} drains its battery {uav.drain_ratio:.2f} times as fast as its model"
+        for name, uav in mission.fleet.uavs.items()
+        if uav.drain_ratio >= NOTABLE_DRAIN_RATIO
+    ]
     if names := mission.fleet.own_frames:
         warnings.append(
             f"the odometry of {', '.join(names)} is taken to start at each one's pad; publish <uav>/fix"

@@ -68,6 +68,7 @@ class FlightModel:
     swap_s: float
     start: Start
     band: Band = LEVEL
+    drain_ratio: float = 1.0  # which the two capacities are divided by; joules stay the model's
 
     @classmethod
     def of(cls, uav: Uav, scenario: Scenario, station: Station, start: Start | None = None) -> "FlightModel":
@@ -84,6 +85,14 @@ class FlightModel:
             swap_s=scenario.battery_swap_s,
             start=start or Start(),
             band=band_of(scenario),
+        ).draining(start.drain_ratio if start else 1.0)
+
+    def draining(self, ratio: float) -> "FlightModel":
+        if ratio == self.drain_ratio:
+            return self
+        share = self.drain_ratio / ratio
+        return replace(
+            self, capacity_j=share * self.capacity_j, usable_j=share * self.usable_j, drain_ratio=ratio
         )
 
     def on_layer(self, altitude_m: float) -> "FlightModel":

@@ -17,6 +17,7 @@ class Start:
     aloft_m: Place | None = None
     velocity_mps: tuple[float, float] = (0.0, 0.0)  # east and north
     charge: float = 1.0  # a share of the battery
+    drain_ratio: float = 1.0  # of the charge that it is seen to spend, to what its model says
     swapping_s: float = 0.0  # on the ground: how long its battery swap has been under way
     layer_m: float | None = None  # of the plan that it flies
     takes_work: bool = True  # if not, it only flies home

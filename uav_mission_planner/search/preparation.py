@@ -163,11 +163,13 @@ def _why_too_far(problem: Problem, stop: int, stays_s: Floats) -> str:
     if stays_s[uav] == -np.inf:
         return "zones or the geofence leave no way to it from any pad; a smaller zone_margin_m might open one"
     needed_j = model.usable_j + (problem.holds_s[stop] - stays_s[uav]) * model.collect_power_w
-    battery_wh = math.ceil(needed_j / (1 - scenario.battery_reserve) / 3600)
+    battery_wh = math.ceil(model.drain_ratio * needed_j / (1 - scenario.battery_reserve) / 3600)
     if stays_s[uav] > 0:
         cause = f"its demand would take {name}, the best placed, over {MOST_PARTS} sorties"
     else:
         cause = (
             f"too far for the batteries: {name}, the best placed, cannot fly there and back above its reserve"
         )
+    if model.drain_ratio > 1:
+        cause += f", as it drains {model.drain_ratio:.2f} times as fast as its model"
     return f"{cause}; a battery of {battery_wh} Wh would serve it in one sortie, and a nearer home would help"

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from uav_mission_planner.fleet.simulated_payload import SLOW_SHARES
-from uav_mission_planner.fleet.simulated_vehicle import TIME_SCALES
+from uav_mission_planner.fleet.simulated_vehicle import DRAIN_RATIOS, TIME_SCALES
 from uav_mission_planner.formats.bundled import config_folder
 from uav_mission_planner.formats.parsing.checked_mapping import parse_number
 from uav_mission_planner.model.errors import InputError, check_integer, check_number, located
@@ -98,6 +98,9 @@ SIMULATION_ARGUMENTS = {
     ),
     "auto_start": Argument(
         "true", "Whether the fleet sets off without a call to fleet/start", _switch, SIMULATOR
+    ),
+    "drain_ratio": Argument(
+        "", "Of the charge that UAVs spend, to their model's", partial(_number, DRAIN_RATIOS), SIMULATOR
     ),
     "confirm_uploads": Argument("", _CONFIRM_UPLOADS, _switch, SIMULATOR),
     "simulate_payload": Argument(

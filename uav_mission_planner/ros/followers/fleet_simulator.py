@@ -9,7 +9,7 @@ from rclpy.node import Node
 from std_srvs.srv import Trigger
 
 from uav_mission_planner.fleet.simulated_payload import SLOW_SHARES, SimulatedPayloads
-from uav_mission_planner.fleet.simulated_vehicle import TIME_SCALES, SimulatedVehicle
+from uav_mission_planner.fleet.simulated_vehicle import DRAIN_RATIOS, TIME_SCALES, SimulatedVehicle
 from uav_mission_planner.model.errors import InputError
 from uav_mission_planner.ros.followers.follower_wiring import CONFIRM_UPLOADS, STEP_S, FollowerWiring
 from uav_mission_planner.ros.plumbing.clocks import every, ros_time_s
@@ -25,6 +25,9 @@ SETTINGS = (
     Setting("auto_start", False, "Start the first plan that has work, without fleet/start", None, True),
     Setting("auto_go", True, "Take off after a battery swap without the operator's go", None, True),
     Setting("drained_charge", 0.3, "The share of a battery that <uav>/drain_battery leaves", (0, 1), True),
+    Setting(
+        "drain_ratio", 1.0, "Of the charge that UAVs spend, to what their model says", DRAIN_RATIOS, True
+    ),
     CONFIRM_UPLOADS,
     Setting(
         "simulate_payload", False, "With confirm_uploads: publish collected as a payload would", None, True
@@ -49,7 +52,7 @@ class FleetSimulator(Node):
         every(self, STEP_S, self._step)
 
     def _add_vehicle(self, name: str, _: int) -> SimulatedVehicle:
-        vehicle = self._vehicles[name] = SimulatedVehicle(name)
+        vehicle = self._vehicles[name] = SimulatedVehicle(name, self._values["drain_ratio"])
 
         def lose() -> str:
             vehicle.is_lost = True

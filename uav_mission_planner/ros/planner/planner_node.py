@@ -193,6 +193,7 @@ class MissionPlanner(Node):
             "due_again": len(mission.field.waiting),
             "absent": " ".join(mission.fleet.absences),
             "unserved": " ".join(unserved),
+            **status.drain_ratios(mission),
         }
 
     def _header(self) -> Header:

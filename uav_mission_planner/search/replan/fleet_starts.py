@@ -27,7 +27,7 @@ def settled_fleet(
     for uav, station, start in zip(scenario.fleet, _stations(scenario, region, starts), starts, strict=True):
         if start.pad and start.aloft_m is None and not _is_own(station, start):
             left_out[uav.name], start = "stands where it may not fly; move it to its pad", OUT
-        model = FlightModel.of(uav, scenario, station)
+        model = FlightModel.of(uav, scenario, station).draining(start.drain_ratio)
         aloft_m = start.aloft_m and _in_clear_air(start.aloft_m, model, region)
         model = replace(model, start=replace(start, pad=None, layer_m=None, aloft_m=aloft_m))
         fleet.append(model if _brakes_in_the_clear(model, region) else _at_rest(model))

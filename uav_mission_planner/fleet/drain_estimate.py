@@ -1,0 +1,98 @@
+"""How fast a battery drains against the flight model, learned from its reports.
+
+A Kalman filter of two figures, the charge and that ratio. It steps by the share of a battery that the model
+charges for the track, and not by time.
+"""
+
+import math
+
+SPREAD = 0.12  # of the ratio, before any report
+SWAP_SPREAD = 0.05  # added by another battery
+# Variances for each whole battery that is flown: of the model's errors along the way, and of a changing wind.
+CHARGE_DRIFT, RATIO_DRIFT = 0.005**2, 0.04**2
+BIN = 0.0025  # of a battery; reports in one are averaged, as a gauge repeats its last reading
+BIN_SPREAD = 0.005
+JUMP = 0.03  # beyond the noise: a swap, a sag or a failing cell, and no news of the ratio
+MOST_NOISE, NOISE_FADING = 0.025, 0.995  # the second, for each bin
+GROUND_GAIN = 0.1
+KNOWN_SPREAD = 0.06
+SURE_SPREADS, LEAST_EXCESS = 2.0, 0.015  # by which the ratio must exceed 1 to be heeded
+RATIO_STEP, MOST_RATIO = 0.01, 2.0
+
+
+class DrainEstimate:
+    def __init__(self) -> None:
+        self.heeded = 1.0  # to plan with; never below 1, as a gauge that flatters must not cost the reserve
+        self._ratio, self._ratio_variance = 1.0, SPREAD**2
+        self._charge: float | None = None  # at the start of the bin
+        self._charge_variance = self._covariance = 0.0
+        self._flown = self._misses = 0.0  # in the bin
+        self._count = 0
+        self._noise = self._reported = 0.0
+
+    @property
+    def measured(self) -> float | None:
+        """None until the reports have told enough."""
+        return self._ratio if self._ratio_variance < KNOWN_SPREAD**2 else None
+
+    def begin_with(self, ratio: float) -> None:
+        """Another's estimate, unless there is one of its own."""
+        if self.measured is None and ratio > self.heeded:
+            self.heeded = self._ratio = ratio
+
+    def take_over(self, measured: float, heeded: float) -> None:
+        """From one who sees more of the flight."""
+        self._ratio, self._ratio_variance, self.heeded = measured, (KNOWN_SPREAD / 2) ** 2, heeded
+
+    def fly(self, share: float, is_guess: bool) -> None:
+        """By the model, of a battery as it is rated."""
+        self._flown += share
+        self._charge = None if is_guess else self._charge
+
+    def hear(self, reported: float, is_aloft: bool) -> float:
+        """Returns the charge less the gauge's noise. One that never rises is taken at its word."""
+        expected = math.inf if self._charge is None else self._charge - self._ratio * self._flown
+        miss, rise, self._reported = reported - expected, reported - self._reported, reported
+        if abs(miss) > JUMP + self._noise:
+            is_swap = miss > 0 and not is_aloft
+            self._ratio_variance = min(self._ratio_variance + is_swap * SWAP_SPREAD**2, SPREAD**2)
+            self._start_from(reported, 2 * BIN_SPREAD)
+            return reported
+        self._noise = max(self._noise, min(rise, MOST_NOISE))
+        if is_aloft:
+            self._misses, self._count = self._misses + miss, self._count + 1
+        if is_aloft and self._flown >= BIN:
+            expected = self._close_bin(expected)
+        steady = expected if is_aloft else expected + GROUND_GAIN * miss
+        steady = min(max(steady, reported - self._noise, 0.0), reported + self._noise, 1.0)
+        if not is_aloft:
+            self._start_from(steady, BIN_SPREAD)
+        return steady
+
+    def _start_from(self, charge: float, spread: float) -> None:
+        self._charge, self._charge_variance, self._covariance = charge, spread**2, 0.0
+        self._flown, self._misses, self._count = 0.0, 0.0, 0
+
+    def _close_bin(self, expected: float) -> float:
+        flown, miss = self._flown, self._misses / self._count
+        charge_variance = self._charge_variance + flown * (
+            CHARGE_DRIFT - 2 * self._covariance + flown * self._ratio_variance
+        )
+        covariance = self._covariance - flown * self._ratio_variance
+        total = charge_variance + BIN_SPREAD**2
+        self._start_from(charge := expected + charge_variance / total * miss, 0.0)
+        self._ratio += covariance / total * miss
+        self._ratio_variance += flown * RATIO_DRIFT - covariance**2 / total
+        self._charge_variance = charge_variance * BIN_SPREAD**2 / total
+        self._covariance = covariance * BIN_SPREAD**2 / total
+        self._noise *= NOISE_FADING
+        self._heed()
+        return charge
+
+    def _heed(self) -> None:
+        """In steps, so that a true model is left alone and a steady ratio stays the same."""
+        spread = math.sqrt(self._ratio_variance)
+        is_sure = self._ratio - SURE_SPREADS * spread > 1 + LEAST_EXCESS
+        if (is_sure or self.heeded > 1) and abs(self._ratio - self.heeded) > RATIO_STEP:
+            ratio = min(self._ratio, MOST_RATIO) if self._ratio > 1 + LEAST_EXCESS else 1.0
+            self.heeded = round(RATIO_STEP * math.ceil(ratio / RATIO_STEP), 6)
