@@ -78,6 +78,14 @@ def _csv(duration_s: float, has_iso_times: bool = False) -> bytes:
     return writers.csv_log(columns).encode()
 
 
+def _narrow_csv(duration_s: float) -> bytes:
+    """The more rows a megabyte holds, the more memory it takes."""
+    flight = writers.fly(100, duration_s)
+    places_m = {"x": flight.east_m % 80, "y": -flight.north_m % 60, "z": flight.up_m}
+    columns = {"time_s": flight.times_s, "power_w": writers.VOLTS * flight.amperes}
+    return writers.csv_log(columns | {axis: each.round(1) for axis, each in places_m.items()}).encode()
+
+
 LOGS: dict[str, Callable[[float], bytes]] = {
     "flight.ulg": _ulog,
     "flight.ulg.gz": _ulog,
@@ -85,6 +93,7 @@ LOGS: dict[str, Callable[[float], bytes]] = {
     "flight.log": lambda duration_s: _dataflash(duration_s, True),
     "flight.tlog": _tlog,
     "flight.csv": _csv,
+    "short-rows.csv": _narrow_csv,
     "iso-times-decimal-commas.csv": lambda duration_s: (
         _csv(duration_s, True).replace(b",", b";").replace(b".", b",")
     ),

@@ -54,6 +54,12 @@ FORMS = {
     "blanks": table(voltage_v=blanked(VOLTS, 1), current_a=blanked(FLIGHT.amperes, 0)),
     "unordered and repeated": HEADER + "".join(ROWS[::-1] + ROWS[100:150]),
     "header repeated": "".join([HEADER, *ROWS[:99], HEADER, *ROWS[99:]]),
+    "a row of units": table("time_s current_a", t=FLIGHT.times_s * 1e3, current=FLIGHT.amperes * 1e3).replace(
+        "\n", "\nV,deg,deg,m,m/s,m/s,m/s,ms,mA\n", 1
+    ),
+    "a stray time": table() + "9000" + ROWS[200].removeprefix("20.0"),
+    "a spreadsheet's error": table().replace("0.1,20.0", "0.1,#DIV/0!", 1),
+    "an ambiguous date": table("time_s", time=[f"01/02/2024 {moment[11:]}" for moment in MOMENTS]),
     "no last line end": table().rstrip(),
 }
 
@@ -74,8 +80,10 @@ def test_each_form_gives_the_same_flight(write, form):
         table(time_s=START_UNIX_S + FLIGHT.times_s),
         table("time_s", timestamp=(START_UNIX_S + FLIGHT.times_s) * 1000),
         table(date="2024-05-31"),
+        table("time_s", time=[f"31.05.2024 {moment[11:]}" for moment in MOMENTS]),
+        table(date="5/31/2024"),
     ],
-    ids=["ISO", "ISO in UTC", "Unix seconds", "Unix milliseconds", "date column"],
+    ids=["ISO", "ISO in UTC", "Unix seconds", "Unix milliseconds", "date column", "day first", "month first"],
 )
 def test_the_day_comes_from_the_times_or_a_date(write, text):
     assert_is_the_flight(log := read_log(write("flight.csv", text)), motors_s=())
@@ -116,7 +124,8 @@ REFUSALS = {
     "line 3: more values than the 9 columns": table().replace("0.1,20.0", "0.1,20,0", 1),
     "its unit is unclear": table("time_s", time=FLIGHT.times_s * 50),
     "is that the right unit": table(time_s=FLIGHT.times_s * 1000),
-    "line 2: time_s must be a number or a time": table(time_s="01/02/2024 10:00:00"),
+    "line 2: time_s must be a number or a time": table(time_s="Friday 10:00:00"),
+    "its clock starts again": table() + table(alt_m=310 + FLIGHT.up_m),
 }
 
 

@@ -111,6 +111,7 @@ REFUSALS = {
     "current is -1": ulog(changed(battery_status={"current_a": -1.0})),
     "no track": ulog(changed(vehicle_local_position={"v_xy_valid": False})),
     "cut off before its first readings": ulog(changed())[:100],
+    "reaches past the end": ulog(changed())[:59] + bytes(40) + b"\x20\x00\x00",
     "is a damaged PX4 log": ulog(changed())[:10],
 }
 

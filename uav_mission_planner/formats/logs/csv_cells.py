@@ -3,9 +3,10 @@
 import csv
 import datetime
 import re
+import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
-from itertools import islice
+from itertools import islice, repeat
 
 import numpy as np
 
@@ -16,29 +17,45 @@ from uav_mission_planner.model.errors import InputError, located
 
 BLOCK_CHARACTERS = 200_000
 _LINE_END = re.compile(r"\r\n?|\n")
-_COMMENT = re.compile(r"\s*(#(?!N/A)|//|%)")
+_COMMENT = re.compile(r"\s*(#(?![A-Z/0]+[!?]?[,;\t])|//|%)")
 _CLOCK = r"(\d\d?):(\d\d)(?::(\d\d(?:[.,]\d+)?))? ?([AP]M)?"
 _DATE = r"(\d{4})[-/.](\d\d?)[-/.](\d\d?)"
+_YEAR_LAST = r"(\d\d?)([-/.])(\d\d?)[-/.](\d{4})"
 _MOMENT = re.compile(rf"(?:{_DATE}[T _]+)?{_CLOCK} ?(?:Z|UTC|([+-])(\d\d):?(\d\d)?)?", re.IGNORECASE)
 _EPOCH = datetime.date(1970, 1, 1)
 
-Block = tuple[list[int], list[list[str]]]  # line numbers, and the cells of those lines
+Block = tuple[Sequence[int], list[Sequence[str]]]  # line numbers, and each column's cells on those lines
 
 
-def blocks(text: str, header_line: int, separator: str) -> Iterator[Block]:
-    """The rows below the header, which is on that line counting from 1."""
+def blocks(text: str, header_line: int, separator: str, width: int) -> Iterator[Block]:
+    """What is below the header, which is on that line counting from 1."""
     ends = list(islice(_LINE_END.finditer(text), header_line))
     start, number = ends[-1].end() if len(ends) == header_line else len(text), header_line + 1
     while start < len(text):
         end = match.end() if (match := _LINE_END.search(text, start + BLOCK_CHARACTERS)) else len(text)
-        lines = text[start:end].replace("\r\n", "\n").replace("\r", "\n").removesuffix("\n").split("\n")
-        kept = [at for at, line in enumerate(lines) if line.strip(' \t,;"') and not _COMMENT.match(line)]
-        try:
-            rows = [_cells(lines[at], separator) for at in kept]
-        except csv.Error as error:
-            raise InputError(f"after line {number}: not a valid table: {error}") from None
-        yield [number + at for at in kept], rows
+        block = text[start:end].replace("\r\n", "\n").replace("\r", "\n").removesuffix("\n")
+        lines = block.split("\n")
+        is_plain = separator.strip(" ") and not any(mark in block for mark in ('"', "#", "//", "%"))
+        if is_plain and set(map(str.count, lines, repeat(separator))) == {width - 1}:
+            cells = block.replace("\n", separator).split(separator)  # several times faster than by rows
+            yield range(number, number + len(lines)), [cells[at::width] for at in range(width)]
+        elif rows := dict(_rows(lines, number, separator, width)):
+            yield list(rows), list(zip(*rows.values(), strict=True))
         start, number = end, number + len(lines)
+
+
+def _rows(lines: list[str], first: int, separator: str, width: int) -> Iterator[tuple[int, list[str]]]:
+    for number, line in enumerate(lines, first):
+        if line.strip(' \t,;"') and not _COMMENT.match(line):
+            try:
+                cells = _cells(line, separator)
+            except csv.Error as error:
+                raise InputError(f"line {number}: not a valid table: {error}") from None
+            if len(cells) > width and any(map(str.strip, cells[width:])):
+                raise InputError(
+                    f"line {number}: more values than the {width} columns; write decimals with a point"
+                )
+            yield number, cells[:width] + [""] * (width - len(cells))
 
 
 def _cells(line: str, separator: str) -> list[str]:
@@ -69,9 +86,14 @@ def read_numbers(name: str, cells: Sequence[str], lines: Sequence[int], separato
 
 def read_moments(name: str, cells: Sequence[str], lines: Sequence[int]) -> Floats:
     """Seconds since 1970 from ISO times, or since midnight from times of day."""
+    if re.match(_DATE, cells[0]):
+        with suppress(ValueError, Warning), warnings.catch_warnings():
+            warnings.simplefilter("error")  # which is how NumPy declines a time zone
+            moments = np.array([cell.removesuffix("Z").replace(",", ".") for cell in cells], "datetime64[us]")
+            return (moments - np.datetime64(0, "s")) / np.timedelta64(1, "s")
 
     def read(cell: str) -> float:
-        with suppress(ValueError):  # much faster, but it knows fewer forms
+        with suppress(ValueError):  # faster, but it knows fewer forms
             moment = datetime.datetime.fromisoformat(cell)
             return (moment if moment.tzinfo else moment.replace(tzinfo=datetime.timezone.utc)).timestamp()
         with suppress(ValueError):
@@ -84,7 +106,8 @@ def read_moments(name: str, cells: Sequence[str], lines: Sequence[int]) -> Float
 
 
 def _moment_s(cell: str) -> float:
-    if not (match := _MOMENT.fullmatch(cell)):
+    # A date with the year last may be ambiguous, and the time of day is enough to order a flight.
+    if not (match := _MOMENT.fullmatch(re.sub(rf"^{_YEAR_LAST},? +", "", cell))):
         raise ValueError(cell)
     year, month, day, first, second, third, half, sign, zone_h, zone_min = match.groups()
     days = (datetime.date(int(year), int(month), int(day)) - _EPOCH).days if year else 0
@@ -96,10 +119,16 @@ def _moment_s(cell: str) -> float:
 
 
 def read_day(cell: str) -> datetime.date | None:
-    """Only with the year first, as 01/02/2024 is two different days."""
-    if match := re.match(_DATE, cell.strip()):
-        with suppress(ValueError):
+    """None if it could be two days, as 01/02/2024 can."""
+    with suppress(ValueError):
+        if match := re.match(_DATE, cell.strip()):
             return datetime.date(*map(int, match.groups()))
+        if match := re.match(_YEAR_LAST, cell.strip()):
+            first, second, year = map(int, match.group(1, 3, 4))
+            if match[2] == "." or first > 12 or first == second:
+                return datetime.date(year, second, first)
+            if second > 12:
+                return datetime.date(year, first, second)
     return None
 
 
@@ -107,7 +136,7 @@ def _read_each(read: Callable[[str], float], cells: Sequence[str], lines: Sequen
     values = np.full(len(cells), np.nan)
     for at, cell in enumerate(map(str.strip, cells)):
         try:
-            if not is_blank(cell):
+            if not is_blank(cell) and not cell.startswith("#"):  # which is a spreadsheet's error
                 values[at] = read(cell)
         except InputError:
             with located(f"line {lines[at]}"):

@@ -8,12 +8,13 @@ from typing import NamedTuple
 import numpy as np
 
 from uav_mission_planner.formats.logs import series as samples
-from uav_mission_planner.formats.logs.csv_cells import blocks, read_day, read_moments, read_numbers
+from uav_mission_planner.formats.logs.csv_cells import Block, blocks, read_day, read_moments, read_numbers
 from uav_mission_planner.formats.logs.csv_columns import Column, find_columns, what_is_missing
 from uav_mission_planner.formats.logs.faults import find_cut
 from uav_mission_planner.formats.logs.log_content import START_BYTES
 from uav_mission_planner.formats.logs.series import Series, series
 from uav_mission_planner.formats.parsing.delimited import read_titled
+from uav_mission_planner.formats.parsing.grid import is_blank
 from uav_mission_planner.formats.parsing.text import decode
 from uav_mission_planner.model.arrays import Floats
 from uav_mission_planner.model.errors import InputError
@@ -54,9 +55,11 @@ def read_csv_log(path: Path, content: bytes) -> FlightLog:
     if missing := what_is_missing(header.columns):
         raise InputError(f"is not a flight log: it has no column for {', '.join(missing)}")
     values, has_moments, day, is_cut = _read_table(text, header)
+    del text  # as large as the file
     times_s = _times_s(values["time"], header.columns["time"], has_moments)
     day = day or samples.utc_day(times_s)
     times_s = times_s - np.nanmin(times_s[np.abs(times_s - np.nanmedian(times_s)) <= samples.LONGEST_LOG_S])
+    _check_one_clock(times_s, next(values[name] for name in ("height", "down", "z") if name in values))
     if "voltage" in values and "current" in values:
         power = samples.battery_power(times_s, values["voltage"], values["current"])
     else:
@@ -68,11 +71,25 @@ def read_csv_log(path: Path, content: bytes) -> FlightLog:
 
 
 def _find_header(text: str) -> _Header:
+    """With the row of units below it, if there is one."""
+
     def number_columns(headings: Sequence[str]) -> list[int]:
         return [column.at for name, column in find_columns(headings).items() if name != "date"]
 
     grid, titles = read_titled(text[:START_BYTES], [number_columns])
-    return _Header(len(titles) + 1, grid.separator, grid.header, find_columns(grid.header))
+    line, names, columns = len(titles) + 1, list(grid.header), find_columns(grid.header)
+    place, row = next(iter(grid.rows), ("", []))
+    units = [str(cell) for cell in row[: len(names)]]
+    if any(units) and not any(letter.isdigit() for unit in units for letter in unit):
+        unitless = {column.at for column in columns.values() if column.scale is None}
+        for at in unitless & set(range(len(units))):
+            names[at] += "" if is_blank(units[at]) or units[at].lower() == "nan" else f" {units[at]}"
+        line = int(place.split()[-1])
+        columns = {
+            name: column._replace(heading=grid.header[column.at])
+            for name, column in find_columns(names).items()
+        }
+    return _Header(line, grid.separator, grid.header, columns)
 
 
 def _read_table(text: str, header: _Header) -> _Table:
@@ -85,11 +102,10 @@ def _read_table(text: str, header: _Header) -> _Table:
     last, mark = text[last_start:], header.separator
     is_cut = mark.strip(" ") != "" and last[:1].isdigit() and last.count(mark) < before[0].count(mark)
     first_time, day = "", None
-    for lines, rows in blocks(text[:last_start] if is_cut else text, header.line, header.separator):
-        lines, rows = _even_rows(lines, rows, width, time)
-        if not rows:
+    for block in blocks(text[:last_start] if is_cut else text, header.line, header.separator, width):
+        lines, cells = _without_headers(block, time)
+        if not lines:
             continue
-        cells = list(zip(*rows, strict=False))
         first_time = first_time or next((cell for cell in cells[time.at] if cell.strip()), "")
         dates = cells[header.columns.get("date", time).at]
         day = day or next(filter(None, map(read_day, dates[:100])), None)
@@ -111,19 +127,13 @@ def _read_table(text: str, header: _Header) -> _Table:
     return _Table({name: values[name] for name in filled}, ":" in first_time, day, is_cut)
 
 
-def _even_rows(
-    lines: list[int], rows: list[list[str]], width: int, time: Column
-) -> tuple[list[int], list[list[str]]]:
-    """Each with a cell for every column, and without the header that a logger repeats as it restarts."""
-    for line, row in zip(lines, rows, strict=True):
-        if len(row) < width:
-            row += [""] * (width - len(row))
-        elif len(row) > width and any(map(str.strip, row[width:])):
-            raise InputError(
-                f"line {line}: more values than the {width} columns; write decimals with a point"
-            )
-    kept = [at for at, row in enumerate(rows) if row[time.at].strip() != time.heading]
-    return [lines[at] for at in kept], [rows[at] for at in kept]
+def _without_headers(block: Block, time: Column) -> Block:
+    """A logger repeats its header as it restarts."""
+    lines, cells = block
+    if time.heading not in map(str.strip, cells[time.at]):
+        return block
+    kept = [at for at, cell in enumerate(cells[time.at]) if cell.strip() != time.heading]
+    return [lines[at] for at in kept], [[column[at] for at in kept] for column in cells]
 
 
 def _times_s(times: Floats, column: Column, has_moments: bool) -> Floats:
@@ -139,6 +149,16 @@ def _times_s(times: Floats, column: Column, has_moments: bool) -> Floats:
     if np.median(np.diff(distinct)) > 60:
         raise InputError(f"its rows are over a minute apart by '{column.heading}'; is that the right unit?")
     return times
+
+
+def _check_one_clock(times_s: Floats, heights_m: Floats) -> None:
+    """Rows may be in any order, but those of two flights, once sorted, leap from one to the other."""
+    is_known = np.isfinite(times_s + heights_m)
+    times_s, heights_m = times_s[is_known], heights_m[is_known]
+    if (np.diff(times_s) < -10).any():
+        order = np.argsort(times_s, kind="stable")
+        if np.mean(np.abs(np.diff(heights_m[order])) > 2 + 10 * np.diff(times_s[order])) > 0.05:
+            raise InputError("its clock starts again, as if it held several flights; give each a file")
 
 
 def _guess_scale(times: Floats, heading: str) -> float:

@@ -78,9 +78,9 @@ def _unpack(
     record = np.dtype(
         [(name, f"S{code[:-1]}" if "s" in code else f"<{code}") for name, code in codes.items()]
     )
-    rows = sliding_window_view(np.frombuffer(content, np.uint8), size - 3)[places + 3].view(record)[:, 0]
     if record.itemsize != size - 3:
         raise ValueError("its fields do not fill it")
+    rows = sliding_window_view(np.frombuffer(content, np.uint8), size - 3)[places + 3].view(record)[:, 0]
     fields = {}
     for name, letter in types.items():
         if "s" in codes[name]:
@@ -95,6 +95,8 @@ def _text(field: bytes) -> str:
 
 
 def parse_text(content: bytes, names: Collection[str]) -> DataFlash:
+    if b"\n" not in content:
+        content = content.replace(b"\r", b"\n")
     wanted = "|".join(["FMT", *names]).encode()
     formats: dict[bytes, dict[str, str]] = {}
     starts: dict[bytes, array[int]] = {}

@@ -2,6 +2,7 @@
 
 import datetime
 import io
+from collections import Counter
 from collections.abc import Iterator
 from contextlib import redirect_stdout
 from pathlib import Path
@@ -80,6 +81,21 @@ class _Topics:
         return next((topic for name in names for topic in self.instances(name).values()), _Topic({}))
 
 
+class _Source(io.BytesIO):
+    """If a damaged definition reaches past the end, pyulog steps back too far, and so never finishes."""
+
+    def __init__(self, content: bytes) -> None:
+        super().__init__(content)
+        self._size, self._steps_back = len(content), Counter[int]()
+
+    def seek(self, offset: int, whence: int = io.SEEK_SET, /) -> int:
+        if whence == io.SEEK_CUR and offset < -HEADER_BYTES and self.tell() == self._size:
+            self._steps_back[offset] += 1
+            if self._steps_back[offset] > 3:
+                raise EOFError("a message reaches past the end of the file")
+        return super().seek(offset, whence)
+
+
 def is_ulog(start: bytes) -> bool:
     return start.startswith(MARK)
 
@@ -109,7 +125,7 @@ def _parse(content: bytes) -> Any:
     pyulog = import_for("a PX4 log", "pyulog")
     try:
         with redirect_stdout(io.StringIO()):  # it prints its warnings
-            return pyulog.ULog(io.BytesIO(content), TOPICS)
+            return pyulog.ULog(_Source(content), TOPICS)
     except Exception as error:  # it lets through whatever a damaged definition causes
         raise InputError(f"is a damaged PX4 log: {error}") from None
 
@@ -138,7 +154,7 @@ def _power(topics: _Topics) -> PowerRecord:
     packs: list[samples.Battery] = []
     escs: list[samples.Battery] = []
     for each in topics.instances("battery_status").values():
-        group = escs if each.get("source")[-1:] == FROM_ESCS else packs
+        group = escs if (each.get("source") == FROM_ESCS).any() else packs
         group.append((each.times_s, each.get("voltage_v"), each.get("current_a")))
     if not packs and not escs:
         raise InputError("has no battery topic (battery_status), so no energy can be had")

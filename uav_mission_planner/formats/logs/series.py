@@ -18,7 +18,7 @@ FEWEST_SAMPLES = 5
 EARTH_RADIUS_M = 6_371_000.0
 # Beyond any multicopter, so only a damaged record has more.
 MOST_SPEED_MPS, MOST_HEIGHT_M, MOST_VOLTAGE_V, MOST_CURRENT_A = 200.0, 100_000.0, 2000.0, 10_000.0
-LONGEST_LOG_S = 7 * 86_400.0
+LONGEST_LOG_S, LONGEST_GAP_S = 7 * 86_400.0, 60.0
 BATTERY_HELD_S = 2.0
 LEAST_CURRENT_A = 1.0  # less is the electronics alone, or the noise of a pin with no sensor
 
@@ -39,18 +39,31 @@ def series(times_s: Floats, *columns: Floats) -> Series:
 
 def ordered(raw: Series, most: float = 1e15, step_s: float = 1e-6) -> Series:
     """The sound samples in order, with those in one step averaged."""
-    is_sound = np.isfinite(raw.times_s) & (np.abs(raw.values) <= most).all(axis=1)
-    times_s, values = raw.times_s[is_sound], raw.values[is_sound]
+    times_s, values = _kept(raw, np.isfinite(raw.times_s) & (np.abs(raw.values) <= most).all(axis=1))
     if not len(times_s):
         return Series(times_s, values)
-    is_near = np.abs(times_s - np.median(times_s)) <= LONGEST_LOG_S
-    times_s, values = times_s[is_near], values[is_near]
-    start_s = times_s.min(initial=np.inf)
-    _, steps, counts = np.unique(
-        np.round((times_s - start_s) / step_s), return_inverse=True, return_counts=True
-    )
-    means = [np.bincount(steps, column) / counts for column in (times_s - start_s, *values.T)]
-    return series(start_s + means[0], *means[1:])
+    if (np.diff(times_s) < 0).any():
+        order = np.argsort(times_s, kind="stable")
+        times_s, values = times_s[order], values[order]
+    times_s, values = _kept(Series(times_s, values), _is_with_the_others(times_s))
+    firsts = np.flatnonzero(np.diff(np.round((times_s - times_s[:1]) / step_s), prepend=-1))
+    if len(firsts) == len(times_s):
+        return Series(times_s, values)
+    counts = np.diff(firsts, append=len(times_s))
+    means_s = times_s[0] + np.add.reduceat(times_s - times_s[0], firsts) / counts
+    return Series(means_s, np.add.reduceat(values, firsts) / counts[:, None])
+
+
+def _kept(samples: Series, is_kept: Flags) -> Series:
+    """Without a copy if all are, as a log may have millions."""
+    return samples if is_kept.all() else Series(samples.times_s[is_kept], samples.values[is_kept])
+
+
+def _is_with_the_others(rising_s: Floats) -> Flags:
+    """One damaged time would otherwise stretch the log by hours."""
+    sizes = np.diff(np.flatnonzero(np.diff(rising_s) > LONGEST_GAP_S), prepend=-1, append=len(rising_s) - 1)
+    is_near = np.abs(rising_s - rising_s[len(rising_s) // 2]) <= LONGEST_LOG_S
+    return is_near & np.repeat(sizes >= min(FEWEST_SAMPLES, sizes.max()), sizes)
 
 
 def local_positions(times_s: Floats, lats_deg: Floats, lons_deg: Floats) -> Series:
@@ -107,7 +120,9 @@ def battery_power(times_s: Floats, voltages_v: Floats, currents_a: Floats) -> Po
     if currents_a.max() < LEAST_CURRENT_A:
         raise InputError(f"its current is at most {currents_a.max():.2g} A, which is too little to fly on")
     if not len(voltage.times_s):
-        raise InputError("has no battery voltage, so no energy can be had")
+        raise InputError(
+            f"has no battery voltage between 0 and {MOST_VOLTAGE_V:g} V, so no energy can be had"
+        )
     powers_w = currents_a * np.interp(times_s, voltage.times_s, voltage.values[:, 0])
     return PowerRecord(times_s, powers_w, currents_a)
 
@@ -126,7 +141,7 @@ def _drawn(raw: Series, what: str, unit: str, most: float) -> tuple[Floats, Floa
     is_unknown = raw.values[:, 0] == -1  # as PX4 and MAVLink have it
     if len(is_unknown) and is_unknown.all():
         raise InputError(f"its {what} is -1, which means unmeasured, so no energy can be had")
-    times_s, values = ordered(Series(raw.times_s[~is_unknown], raw.values[~is_unknown]), most)
+    times_s, values = ordered(_kept(raw, ~is_unknown), most)
     if len(times_s) < FEWEST_SAMPLES:
         raise InputError(f"has {len(times_s) or 'no'} readings of {what}, so no energy can be had")
     drawn = values[:, 0]
