@@ -40,7 +40,7 @@ def test_a_uav_that_keeps_setting_off_only_to_be_halted_gives_up_as_soon_as_one_
 
 
 def test_a_uav_that_is_held_up_turns_back_with_charge_to_spare():
-    flight, pilot = halted_on_its_way(battery_wh=22)
+    flight, pilot = halted_on_its_way(battery_wh=20)
     flight.until(lambda: pilot.state is PilotState.RECALLED)
     assert pilot.reason == "flies home to keep its reserve"
     flight.until(lambda: not pilot.is_aloft)

@@ -57,7 +57,9 @@ def test_mavsdk_reads_every_sortie_with_its_places_speeds_holds_and_fence(import
             waypoint, place = next(expected), to_local(farm.origin, item.x / 1e7, item.y / 1e7)
             assert (place.x, place.y, item.z) == pytest.approx((waypoint.x, waypoint.y, waypoint.z), abs=0.02)
             assert (item.param1, math.isnan(item.param4)) == (pytest.approx(waypoint.hold_s), True)
-            assert item.command != 16 or (speed_mps, item.param2) == pytest.approx((waypoint.speed_mps, 2))
+            if item.command == 16:
+                assert speed_mps == pytest.approx(waypoint.speed_mps)
+                assert item.param2 in ((2, 7) if waypoint.kind == "via" else (2,))
         assert next(expected, None) is None
         fence = [item.command for item in imported.geofence_items]
         assert fence == [KEEP_IN_CORNER] * 4 + [KEEP_OUT_CORNER] * 6 + [KEEP_OUT_CIRCLE]

@@ -53,7 +53,8 @@ def test_a_replan_starts_from_the_reports_and_leaves_out_what_is_collected(syste
     plan = system.next_plan(after=plan)
     route = places(plan, "uav1")
     assert route[0] == (500, 50, 30)
-    assert [z for *_, z in route].index(0) <= 5  # it has charge for little but the way home
+    sortie = [place[:2] for place in route[: [z for *_, z in route].index(0)]]
+    assert sum(map(math.dist, sortie, sortie[1:])) < 750  # it has charge for little but the way home
     assert all(place[:2] != (520, 30) for name in plan.paths for place in places(plan, name))
 
     assert system.call(SetBool, "uav1/set_available", SetBool.Request(data=False)).success
