@@ -7,6 +7,7 @@ import pytest
 from test.formats.log_checks import assert_is_the_flight, energy_j
 from test.formats.log_writers import ENERGY_J, fly, px4_topics, ulog
 from uav_mission_planner.formats.logs.log_files import read_log
+from uav_mission_planner.model.logs.replay import Replay
 from uav_mission_planner.model.errors import InputError
 
 pytest.importorskip("pyulog")
@@ -136,6 +137,7 @@ def test_real_logs_give_their_known_readings(shared, name, seconds, watt_hours, 
     assert np.ptp(log.power.times_s) == pytest.approx(seconds, abs=0.5)
     assert energy_j(log) / 3600 == pytest.approx(watt_hours, abs=0.005)
     assert charge_c / 3.6 == pytest.approx(milliampere_hours, abs=0.5)
+    assert Replay.of(log).measured_j / 3600 == pytest.approx(watt_hours, rel=0.005)
     assert log.fault == fault
 
 

@@ -108,7 +108,9 @@ def read_ulog(path: Path, content: bytes) -> FlightLog:
     _check_vehicle(log, topics.first("vehicle_status"))
     power, track = _power(topics), _track(topics)
     armed, is_armed = _arming(topics)
-    motors_s = samples.spans(armed.times_s, is_armed)
+    # The state is logged only twice a second or so, and its first sample holds from the log's start.
+    stated_s = np.append(np.minimum(armed.times_s[:1], track.times_s[0]), armed.times_s[1:])
+    motors_s = samples.spans(stated_s, is_armed)
     landed = topics.first("vehicle_land_detected").get("landed", 1)
     fault = faults.first_failure(_failures(topics, track, motors_s), motors_s) or faults.find_cut(
         track,
