@@ -79,7 +79,8 @@ class SensorRules:
                 record.uploaded_mbit += rate_mbps * step_s
             if talk := self._talks.get(uav):
                 sensor = self.records[talk.sensor].sensor
-                self._talk(talk, min(self._rate_mbps(sensor, each) for each in (last_m, place_m)), step_s)
+                least_mbps = min(self._rate_mbps(sensor, each, -MOVED_M) for each in (last_m, place_m))
+                self._talk(talk, least_mbps, step_s)
 
     def _talk(self, talk: _Talk, rate_mbps: float, step_s: float) -> None:
         talk.talked_s = talk.talked_s + step_s if rate_mbps else 0.0
@@ -117,12 +118,13 @@ class SensorRules:
             record.visits_left = max(0, record.visits_left - 1)
         record.unreported_s = began_s
 
-    def _rate_mbps(self, sensor: Sensor, place_m: Place) -> float:
+    def _rate_mbps(self, sensor: Sensor, place_m: Place, slack_m: float = MOVED_M) -> float:
+        """The planner may have the sensor a little elsewhere; with a negative slack, it is the least rate."""
         aside_m = math.dist(place_m[:2], (sensor.x, sensor.y))
         slant_m = math.hypot(aside_m, place_m[2] - self._band.ground_m(sensor.x, sensor.y))
-        is_in_range = aside_m <= self._scenario.range_of(sensor) + MOVED_M
+        is_in_range = aside_m <= max(self._scenario.range_of(sensor) + slack_m, MOVED_M)
         return is_in_range * max(
-            (rate for most_m, rate in self._scenario.link.steps if slant_m <= most_m + MOVED_M), default=0.0
+            (rate for most_m, rate in self._scenario.link.steps if slant_m <= most_m + slack_m), default=0.0
         )
 
     def note_hold(self, hold: Waypoint, clock_s: float) -> list[str]:

@@ -44,7 +44,7 @@ def test_a_uav_that_is_held_up_turns_back_with_charge_to_spare():
     flight.until(lambda: pilot.state is PilotState.RECALLED)
     assert pilot.reason == "flies home to keep its reserve"
     flight.until(lambda: not pilot.is_aloft)
-    assert pilot.vehicle.charge == pytest.approx(0.22, abs=0.004)
+    assert pilot.vehicle.charge == pytest.approx(0.2 + 20 * X500.power_w(0) / (20 * 3600), abs=0.004)
 
 
 @pytest.mark.parametrize(

@@ -155,3 +155,12 @@ def test_a_uav_flies_on_when_another_changes_its_layer():
     flight.dispatcher.amend(replace(briefing, uavs=(briefing.uavs[0], raised)))
     flight.wait(1)
     assert flight.pilots["uav1"].steering.route is route
+
+
+def test_a_hover_is_left_once_its_upload_has_been_made_in_the_climb():
+    flight = Simulation(x500_scenario([(10, 0, 2000)], link=Link(range_m=40, on_the_move=True)))
+    vehicle = flight.pilots["uav1"].vehicle
+    flight.dispatcher.start()
+    flight.until(lambda: flight.dispatcher.collected)
+    flight.wait(12)  # the plan's hover has 25 s to go
+    assert vehicle.place_m[2] < 30

@@ -48,6 +48,13 @@ def test_a_sudden_drop_and_a_gap_in_the_track_are_no_news_of_the_ratio():
     assert (estimate.measured, estimate.heeded) == (pytest.approx(1, abs=0.03), 1)
 
 
+def test_a_noisy_gauge_on_the_ground_reads_as_one_charge():
+    estimate, draw = DrainEstimate(), random.Random(1)
+    charges = [estimate.hear(round(draw.gauss(0.6, 0.005), 2), is_aloft=False) for _ in range(500)]
+    assert len(set(charges[50:])) == 1
+    assert charges[-1] == pytest.approx(0.6, abs=0.01)
+
+
 def test_a_true_model_with_a_noisy_gauge_is_not_replanned():
     (world := thirsty(TWO_SORTIES, ratio=1.0)).finish()
     assert len(world.plans) == 1

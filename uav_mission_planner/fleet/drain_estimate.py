@@ -14,7 +14,7 @@ BIN = 0.0025  # of a battery; reports in one are averaged, as a gauge repeats it
 BIN_SPREAD = 0.005
 JUMP = 0.03  # beyond the noise: a swap, a sag or a failing cell, and no news of the ratio
 MOST_NOISE, NOISE_FADING = 0.025, 0.995  # the second, for each bin
-GROUND_GAIN = 0.1
+GROUND_GAIN, STANDING_BAND = 0.05, 0.01
 KNOWN_SPREAD = 0.06
 SURE_SPREADS, LEAST_EXCESS = 2.0, 0.015  # by which the ratio must exceed 1 to be heeded
 RATIO_STEP, MOST_RATIO = 0.01, 2.0
@@ -28,7 +28,7 @@ class DrainEstimate:
         self._charge_variance = self._covariance = 0.0
         self._flown = self._misses = 0.0  # in the bin
         self._count = 0
-        self._noise = self._reported = 0.0
+        self._noise = self._reported = self._steady = 0.0
 
     @property
     def measured(self) -> float | None:
@@ -57,17 +57,24 @@ class DrainEstimate:
             is_swap = miss > 0 and not is_aloft
             self._ratio_variance = min(self._ratio_variance + is_swap * SWAP_SPREAD**2, SPREAD**2)
             self._start_from(reported, 2 * BIN_SPREAD)
+            self._steady = reported
             return reported
         self._noise = max(self._noise, min(rise, MOST_NOISE))
-        if is_aloft:
-            self._misses, self._count = self._misses + miss, self._count + 1
-        if is_aloft and self._flown >= BIN:
-            expected = self._close_bin(expected)
-        steady = expected if is_aloft else expected + GROUND_GAIN * miss
-        steady = min(max(steady, reported - self._noise, 0.0), reported + self._noise, 1.0)
         if not is_aloft:
-            self._start_from(steady, BIN_SPREAD)
-        return steady
+            return self._standing(self._within_the_noise(expected + GROUND_GAIN * miss))
+        self._misses, self._count = self._misses + miss, self._count + 1
+        self._steady = self._within_the_noise(self._close_bin(expected) if self._flown >= BIN else expected)
+        return self._steady
+
+    def _within_the_noise(self, charge: float) -> float:
+        return min(max(charge, self._reported - self._noise, 0.0), self._reported + self._noise, 1.0)
+
+    def _standing(self, charge: float) -> float:
+        """It stays the same, or a fleet on the ground would never seem to be as it was planned for."""
+        self._start_from(charge, BIN_SPREAD)
+        if abs(charge - self._steady) > min(self._noise, STANDING_BAND):
+            self._steady = charge
+        return self._steady
 
     def _start_from(self, charge: float, spread: float) -> None:
         self._charge, self._charge_variance, self._covariance = charge, spread**2, 0.0

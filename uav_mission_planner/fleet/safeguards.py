@@ -11,7 +11,7 @@ from uav_mission_planner.fleet.way_home import WayHome
 # Shares of a battery.
 GAUGE_STEP = 0.01  # a plan may end on the very reserve, so a route is not given up for less than this
 HOLDING_MARGIN = 0.005
-TRAFFIC_MARGIN = 0.02  # what bars its way on may cost it time on its way home too
+TRAFFIC_MARGIN, PASSING_S = 0.02, 20.0  # or as long as it takes to wait for a UAV and go around it
 LANDING_MARGIN = 0.02  # for finding free ground
 NEARLY_EMPTY = 0.03
 
@@ -64,10 +64,15 @@ def is_short_of_charge(steering: Steering, way_home: WayHome, facts: Circumstanc
 
     A planned sortie may end on the very reserve, and the plan's timing keeps its way clear.
     """
-    least_charge = reserve_of(steering.model) + (-HOLDING_MARGIN if is_planned else TRAFFIC_MARGIN)
+    least_charge = reserve_of(steering.model) + (-HOLDING_MARGIN if is_planned else _traffic_margin(steering))
     return facts.charge is not None and not way_home.leaves(
         least_charge, facts.now, facts.charge, must_halt=False
     )
+
+
+def _traffic_margin(steering: Steering) -> float:
+    """What bars its way on may cost it time on its way home too."""
+    return max(TRAFFIC_MARGIN, PASSING_S * steering.model.hover_power_w / steering.model.capacity_j)
 
 
 def _without_a_way(steering: Steering, facts: Circumstances) -> Verdict:
@@ -107,7 +112,8 @@ def _for_the_battery(steering: Steering, way_home: WayHome, facts: Circumstances
     is_homeward = steering.is_homeward
     is_holding = facts.is_paused or facts.state is PilotState.HALTED or steering.lookout.blocked_s > 0
     if facts.state is not PilotState.RECALLED and (is_holding or not is_homeward):
-        holding_margin = TRAFFIC_MARGIN if steering.lookout.held_up_s > BLOCKED_S else HOLDING_MARGIN
+        is_held_up = steering.lookout.held_up_s > BLOCKED_S
+        holding_margin = _traffic_margin(steering) if is_held_up else HOLDING_MARGIN
         least_charge = reserve + (holding_margin if is_holding else _rest_of_hold(steering, now) - GAUGE_STEP)
         if not way_home.leaves(least_charge, now, charge, must_halt=not is_homeward):
             return Verdict(PilotEvent.MUST_RETURN, "flies home to keep its reserve")

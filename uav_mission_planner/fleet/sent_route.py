@@ -18,6 +18,7 @@ from uav_mission_planner.model.start import PAD_RADIUS_M, Place
 REACTION_S = 1.5  # from seeing a conflict to braking
 AT_REST_MPS = 0.7
 OFF_TRACK_M, WRONG_WAY_M, LATE_REPORT_M = 5.0, 2.5, 12.0
+IDLE_HOLD_S = 3.0  # more than a plan allows for being early, and an autopilot for coming to rest
 SAME_SPEED = 0.02  # a relative change that is not worth replacing a mission for
 # A silent vehicle is taken to be between where it would be at best, a little later, and at worst.
 SILENT_LEAD_S = 20.0
@@ -53,6 +54,7 @@ class SentRoute:
         self._stop_legs = [leg for leg, waypoint in enumerate(waypoints) if waypoint.sensors or leg in hovers]
         self.is_followed = True  # when last seen
         self._holding_since_s: float | None = None  # at its next stop
+        self._idle_since_s = math.inf  # at a hover that has nothing left to upload
         self._leg = 0  # leg n leads to waypoint n
         self._place_m = start_m  # on that leg
 
@@ -139,9 +141,12 @@ class SentRoute:
         leg = min(self._leg, len(self.waypoints) - 1)
         left_m = math.dist(self._place_m[:2], self._points_m[leg + 1][:2]) + self._lefts_m[leg]
         self.uplink.see(now.clock_s, now.place_m, hover, left_m)
-        if hover is None or not self._awaits_answers or self.uplink.is_waiting_at(hover):
-            return None
-        return self.waypoints[hover]
+        is_served = hover is not None and not self.uplink.is_waiting_at(hover)
+        # On the move, an upload may have begun long before it was planned to, as in the climb.
+        is_idle = is_served and self._is_paced and self.uplink.talks_to is None
+        self._idle_since_s = min(self._idle_since_s, now.clock_s) if is_idle else math.inf
+        is_over = (is_served and self._awaits_answers) or now.clock_s >= self._idle_since_s + IDLE_HOLD_S
+        return self.waypoints[hover] if hover is not None and is_over else None
 
     def rest_of_hold_s(self, now: Telemetry) -> float:
         """Of one that is under way."""
