@@ -106,10 +106,11 @@ class SensorRules:
     def note_confirmed(self, name: str) -> None:
         """A payload repeats its word for as long as the sensor is announced."""
         self._confirmed.add(name)
-        for talk in self._talks.values():
-            if talk.sensor == name and not talk.is_confirmed:
-                talk.is_confirmed = True
-                self._count_visit(self.records[name], talk.since_s)
+        talks = (each for each in self._talks.values() if each.sensor == name)
+        # The word is of one upload, though another UAV may just have begun to announce the sensor.
+        if (talk := min(talks, key=lambda each: each.since_s, default=None)) and not talk.is_confirmed:
+            talk.is_confirmed = True
+            self._count_visit(self.records[name], talk.since_s)
 
     def _count_visit(self, record: _Record, began_s: float) -> None:
         if self.blind_until_s < record.unreported_s:  # else it may make up for one that went unheard

@@ -11,9 +11,11 @@ from benchmarks.missions.world import World
 from test.airspace_support import circle, x500_scenario
 from uav_mission_planner import Link, Sensor
 from uav_mission_planner.fleet.fleet_report import Miss
+from uav_mission_planner.fleet.orders import Order, Stop, Visit
 from uav_mission_planner.mission.sensor_field import SensorField
 from uav_mission_planner.mission.settings import MissionSettings
 from uav_mission_planner.mission.status import unserved
+from uav_mission_planner.model.plan import Waypoint
 
 
 def flown(scenario, shares):
@@ -40,6 +42,14 @@ def test_a_dead_sensor_is_tried_once_more_from_straight_above_and_then_reported(
     assert unserved(mission) == {"1": "did not answer, not even from straight above"}
     assert (asked_m[0] != (300, 100), asked_m[-1], mission.field.collected) == (True, (300, 100), {"2"})
     assert len(asked_m) / 2 < 2 * (4 + 5 + 1)
+
+
+def test_a_first_try_that_is_still_being_flown_does_not_count_as_the_retry():
+    hover = Waypoint(kind="collect", x=0, y=0, z=30, speed_mps=5, arrival_s=0, hold_s=4, sensors=("1",))
+    first = Visit("round", 0, 200, 4, 1)
+    retry = first._replace(is_retry=True)
+    assert Order([hover], {"1": retry}).strike_off(Stop(hover, {"1": first})) is None
+    assert Order([hover], {"1": retry}).strike_off(Stop(hover, {"1": retry})) == hover
 
 
 def test_a_slow_sensor_that_is_missed_on_the_move_is_collected_from_above():
