@@ -5,6 +5,7 @@ import random
 import re
 import subprocess
 import sys
+from dataclasses import replace
 from functools import partial
 
 import pytest
@@ -16,8 +17,9 @@ from benchmarks.missions.world import World
 from test.airspace_support import fleet_of, x500_scenario
 from test.mission.removed_fixes import REMOVED_FIXES
 from test.mission.support import Scripted
-from uav_mission_planner import Link
+from uav_mission_planner import Link, load_airframe
 from uav_mission_planner.fleet.service_calls import Service
+from uav_mission_planner.model.link import Rate
 
 
 @pytest.mark.parametrize("first", [0, *(pytest.param(first, marks=pytest.mark.slow) for first in (20, 40))])
@@ -65,3 +67,11 @@ def test_a_fault_that_is_put_back_is_found(fix):
     found = fix.first_breach()
     assert re.search(fix.symptom, found.breach)
     assert fix.fly(found.seed).breach == ""
+
+
+def test_an_upload_that_lasts_until_the_landing_is_not_flown_again():
+    link = Link(on_the_move=True, rates=[Rate(45, 50), Rate(80, 15)])
+    scenario = x500_scenario([(42.6, -51.7, 446.8)], link=link)
+    scenario = replace(scenario, fleet=[replace(scenario.fleet[0], airframe=load_airframe("paper"))])
+    (world := Scripted(scenario).start()).finish()
+    assert len(world.plans) == 1

@@ -157,6 +157,7 @@ class Pilot:
         if now.is_aloft or finished:  # it may have flown a whole sortie unheard
             self._on(PilotEvent.TAKES_OFF if is_ours else PilotEvent.IS_FOUND_ALOFT)
         if not now.is_aloft and self.state not in (*ON_THE_GROUND, PilotState.FAULT):
+            finished += self._struck_off(self.steering.stop_talking())
             self._note_landing(now)
         elif is_ours and not self.fault and self.vehicle.fault:
             self.steering.release()

@@ -113,6 +113,13 @@ class Steering:
                 self.route.finish(waypoint)
         return self.route.uplink.take_finished() if self.route else []
 
+    def stop_talking(self) -> list[Stop]:
+        """It has landed. Returns the stop that this ends, if that has had its due."""
+        if self.route is None:
+            return []
+        self.route.uplink.finish_by_landing()
+        return self.route.uplink.take_finished()
+
     def talk(self, now: Telemetry) -> list[Stop]:
         """Once the vehicle has been placed on its route. Returns the stops that this finishes."""
         if self.route is None:

@@ -119,6 +119,11 @@ class Uplink:
         while self._calls and self._calls[0].done_by <= waypoint and not self._is_paced:
             self._finish_call(is_skipped=self._calls[0].done_by < waypoint)
 
+    def finish_by_landing(self) -> None:
+        """A turn that is still in range has no other end."""
+        if self._is_paced and self.talks_to:
+            self._end_turn()
+
     def take_finished(self) -> list[Stop]:
         finished, self._finished = self._finished, []
         return finished
