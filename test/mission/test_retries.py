@@ -7,8 +7,10 @@ import pytest
 
 from benchmarks.missions.run import run_to_the_end
 from benchmarks.missions.setting import Setting
+from benchmarks.missions.trouble import withdraw
 from benchmarks.missions.world import World
 from test.airspace_support import circle, x500_scenario
+from test.mission.support import Scripted
 from uav_mission_planner import Link, Sensor
 from uav_mission_planner.fleet.fleet_report import Miss
 from uav_mission_planner.fleet.orders import Order, Stop, Visit
@@ -50,6 +52,15 @@ def test_a_first_try_that_is_still_being_flown_does_not_count_as_the_retry():
     retry = first._replace(is_retry=True)
     assert Order([hover], {"1": retry}).strike_off(Stop(hover, {"1": first})) is None
     assert Order([hover], {"1": retry}).strike_off(Stop(hover, {"1": retry})) == hover
+
+
+def test_a_dead_sensor_does_not_keep_the_mission_open_for_a_uav_that_is_withdrawn():
+    world = Scripted(x500_scenario([(300, 0, 50)], uavs=2), rate_shares={"1": 0.0})
+    withdraw(world, "uav2")
+    world.wait(4)
+    world.start().until(lambda: unserved(world.mission) and not world.vehicles["uav1"].is_aloft)
+    world.wait(10)
+    assert world.mission.is_follower_stopped
 
 
 def test_a_slow_sensor_that_is_missed_on_the_move_is_collected_from_above():

@@ -17,7 +17,7 @@ from uav_mission_planner.mission.mission_time import MissionTime
 from uav_mission_planner.mission.outputs import Amendment, NewPlan, Output, Remark, SaveRequest
 from uav_mission_planner.mission.publication import Publication
 from uav_mission_planner.mission.replan_triggers import ReplanTriggers
-from uav_mission_planner.mission.retries import to_try, with_unanswered
+from uav_mission_planner.mission.retries import given_up, to_try, with_unanswered
 from uav_mission_planner.mission.searches import Outcome, Search, Searches
 from uav_mission_planner.mission.sensor_field import SensorField
 from uav_mission_planner.mission.settings import MissionSettings
@@ -249,7 +249,8 @@ class Mission:
             self._outbox.append(Amendment(self.time.new_stamp_ns(), self._briefing.renew(briefing, standing)))
 
     def _standing(self, published: Publication, follower_run: str) -> Standing:
-        may_get_uavs = published.unserved and (published.result.left_out or self.fleet.absences)
+        servable = published.unserved - given_up(published.search.misses)
+        may_get_uavs = servable and (published.result.left_out or self.fleet.absences)
         is_being_planned = self._briefing.standing.has_more and self.state is not MissionState.PLANNED
         has_more = bool(self.field.waiting or may_get_uavs or is_being_planned)
         return Standing("the scenario or the fleet has changed" * self.is_outdated, has_more, follower_run)

@@ -17,6 +17,10 @@ def to_try(due: Iterable[Sensor], misses: Mapping[str, int]) -> list[Sensor]:
     ]
 
 
+def given_up(misses: Mapping[str, int]) -> set[str]:
+    return {name for name, count in misses.items() if count >= MOST_TRIES}
+
+
 def with_unanswered(plan: Plan, misses: Mapping[str, int], collected: Set[str]) -> Plan:
     unserved: Sequence[Unserved] = [
         *(
