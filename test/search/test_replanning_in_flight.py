@@ -3,6 +3,7 @@
 from dataclasses import replace
 from functools import cache
 
+import numpy as np
 import pytest
 
 from benchmarks.midflight import situation_at
@@ -12,6 +13,9 @@ from uav_mission_planner import Link, Wind, solve
 from uav_mission_planner.airspace.checker import violations
 from uav_mission_planner.model.start import Start
 from uav_mission_planner.planner import replan
+from uav_mission_planner.search.candidate import Candidate
+from uav_mission_planner.search.layers.sharing import kept_apart
+from uav_mission_planner.search.preparation import prepare
 from uav_mission_planner.search.refine.replica import Replica
 from uav_mission_planner.search.replan.situation import Situation
 
@@ -148,3 +152,25 @@ def test_a_uav_with_the_charge_to_fly_on_home_but_not_to_halt_keeps_its_later_so
     for refine in (True, False):
         (uav,) = replanned(Situation(scenario, [replace(homing, charge=charge)]), refine=refine).select().uavs
         assert (uav.sensors, len(uav.sorties)) == (("1",), 2)
+
+
+def test_a_uav_cannot_fly_on_without_a_halt_to_another_layer():
+    start = Start(aloft_m=(500, 0, 30), velocity_mps=(-10, 0), layer_m=30)
+    model = prepare(x500_scenario([], uavs=2), [start, Start()]).fleet[0]
+    homeward = np.array([(500.0, 0.0), (model.home.x, model.home.y)]), np.ones(2, dtype=bool)
+    assert model.flying_on(*homeward).entry_mps == pytest.approx(10)
+    assert model.on_layer(35).flying_on(*homeward) is None
+
+
+def test_tracks_that_cross_may_be_parted_by_timing_if_another_layer_would_cost_a_swap():
+    scenario, routes = x500_scenario([(900, -300, 50), (600, 300, 50)], uavs=2), tuple(np.arange(2)[:, None])
+
+    def crossing(charges):
+        places_m = ((300, 100, 30), (300, -100, 30))
+        starts = [Start(aloft_m=at, layer_m=30, charge=c) for at, c in zip(places_m, charges, strict=True)]
+        return Candidate(prepare(scenario, starts), routes)
+
+    full = crossing([1, 1])
+    assert full not in kept_apart([full])
+    tight = crossing([1 - (cost.spare_j()[0] - 100) / cost.model.capacity_j for cost in full.costs])
+    assert tight in kept_apart([tight])

@@ -180,9 +180,9 @@ class FlightModel:
             return None
         if is_stop[1] and math.dist(path_m[0, :2], self.rest_m) > length_m + MOST_OVERSHOOT_M:
             return None
-        halting = self.outset(0)
-        climb = self.climb_from(self.start.aloft_m or self.pad_m, halting.first_z_m)
-        return halting._replace(climb=climb, brakes_from_m=None, entry_mps=float(along / length_m))
+        if (halting := self.outset(0)).first_z_m != halting.from_z_m:
+            return None  # a layer is changed on the spot
+        return halting._replace(climb=Cost(0.0, 0.0), brakes_from_m=None, entry_mps=float(along / length_m))
 
     def outset(self, sortie: int, is_empty: bool = False) -> Outset:
         """Of a UAV that is under way, sortie 0 is the one on its present battery, flown or not."""

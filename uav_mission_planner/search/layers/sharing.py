@@ -49,11 +49,13 @@ def with_shared_layers(candidate: Candidate, layer_count: int | None = None) -> 
 
 
 def kept_apart(candidates: Sequence[Candidate]) -> list[Candidate]:
-    """Those whose tracks meet on a layer get other layers. If that cannot part them, both are kept."""
+    """Those whose tracks meet on a layer get other layers. If that fails or costs a swap, both are kept."""
     kept = []
     for candidate in candidates:
-        moved = fitted(with_shared_layers(candidate)) if has_clashes(candidate) else candidate
-        kept += [moved, candidate] if moved is not candidate and has_clashes(moved) else [moved]
+        layered = with_shared_layers(candidate) if has_clashes(candidate) else candidate
+        kept.append(moved := fitted(layered) if layered is not candidate else candidate)
+        if moved is not candidate and (moved is not layered or has_clashes(moved)):
+            kept.append(candidate)
     return kept
 
 
