@@ -47,7 +47,7 @@ def fly_tight(most_ratio: float | None, seed: int) -> Result:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
-    parser.add_argument("--count", type=int, default=500)
+    parser.add_argument("--count", type=int, default=200)
     seeds = range(parser.parse_args().count)
     load_all_kernels()
     print_header("UAVs", "Missions", "Replans", "Least charge (%)", "Breaches")
