@@ -104,7 +104,7 @@ def _with_swaps(draw: random.Random) -> Setting:
     return replace(drawn, scenario=scenario, auto_go=True, gauge_step=0.0)
 
 
-def _nothing(*_: object) -> str:
+def _nothing(*_: object, **__: object) -> str:
     return ""
 
 
