@@ -5,8 +5,10 @@ from typing import NamedTuple
 
 from uav_mission_planner.model.flight import FlightModel
 from uav_mission_planner.model.start import Place
+from uav_mission_planner.model.track_cost import TrackNoise, gain_j, steadied, steady_power_w
 
-NOISE_M, NOISE_MPS = 0.5, 0.3
+# Less than is allowed for in a log, as an estimate that guards a reserve should err high.
+NOISE = TrackNoise(wobble_m=0.5, wobble_mps=0.3, on_the_spot_mps=0.3, vertical_mps=0.3)
 LONGEST_STEP_S = 3.0  # over a longer gap the track is not known
 GAP_POWER = 1.15  # of hovering, for the starts and climbs that a gap may hide
 
@@ -38,15 +40,14 @@ class TrackEnergy:
         """Since the last call. `z_m` is `ground_m` on the ground."""
         if self._last is None and z_m == ground_m:
             return Spending(0.0)
-        airframe, speed_mps, power_w = model.airframe, math.hypot(*velocity_mps[:2]), model.hover_power_w
-        if speed_mps > NOISE_MPS:
-            power_w = float(airframe.power_w(math.dist(velocity_mps[:2], model.wind.velocity_mps)))
-        elif abs(velocity_mps[2]) > NOISE_MPS:
-            power_w *= airframe.vertical_power_ratio
+        airframe, speed_mps = model.airframe, math.hypot(*velocity_mps[:2])
+        airspeed_mps = math.dist(velocity_mps[:2], model.wind.velocity_mps)
+        power_w = float(
+            steady_power_w(airframe, model.hover_power_w, speed_mps, airspeed_mps, velocity_mps[2], NOISE)
+        )
         last = self._last or _Sample(clock_s, ground_m, 0.0, 0.0)
-        # Noise must not count as climbing and speeding up again and again.
-        high_m = max(z_m, min(last.high_m, z_m + NOISE_M))
-        fast_mps = max(speed_mps, min(last.fast_mps, speed_mps + NOISE_MPS))
+        high_m = steadied(last.high_m, z_m, NOISE.wobble_m)
+        fast_mps = steadied(last.fast_mps, speed_mps, NOISE.wobble_mps)
         self._last = _Sample(clock_s, high_m, fast_mps, power_w) if z_m > ground_m else None
         step_s = max(0.0, clock_s - last.clock_s)
         if is_gap := step_s > LONGEST_STEP_S:
@@ -54,6 +55,5 @@ class TrackEnergy:
             mean_w = max(GAP_POWER * model.hover_power_w, cruise_w)
         else:
             mean_w = (power_w + (last.power_w or power_w)) / 2
-        gained_j = airframe.lift_j_per_m * max(0.0, z_m - last.high_m)
-        gained_j += airframe.inertia_kg * max(0.0, speed_mps**2 - last.fast_mps**2) / 2
+        gained_j = float(gain_j(airframe, high_m - last.high_m, (fast_mps**2 - last.fast_mps**2) / 2))
         return Spending(mean_w * step_s + gained_j, is_gap)

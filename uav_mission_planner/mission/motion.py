@@ -1,9 +1,9 @@
 """A UAV's velocity, where its reports give only places."""
 
+from uav_mission_planner.fleet.track_energy import LONGEST_STEP_S
 from uav_mission_planner.model.start import Place
 
 SHORTEST_STEP_S = 1.0  # over less, the noise of a fix would pass for speed
-LONGEST_STEP_S = 3.0
 AT_REST: Place = (0.0, 0.0, 0.0)
 
 

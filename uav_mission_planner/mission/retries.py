@@ -10,10 +10,9 @@ MOST_TRIES = 2
 
 
 def to_try(due: Iterable[Sensor], misses: Mapping[str, int]) -> list[Sensor]:
+    dropped = given_up(misses)
     return [
-        replace(sensor, range_m=0.0) if sensor.id in misses else sensor
-        for sensor in due
-        if misses.get(sensor.id, 0) < MOST_TRIES
+        replace(each, range_m=0.0) if each.id in misses else each for each in due if each.id not in dropped
     ]
 
 
@@ -31,8 +30,7 @@ def with_unanswered(plan: Plan, misses: Mapping[str, int], collected: Set[str]) 
         ),
         *(
             Unserved(name, "did not answer, not even from straight above")
-            for name, count in misses.items()
-            if count >= MOST_TRIES and name not in collected
+            for name in sorted(given_up(misses) - collected)
         ),
     ]
     return replace(plan, unserved=tuple(unserved))

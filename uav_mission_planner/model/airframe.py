@@ -113,13 +113,14 @@ class Airframe:
                 "is it in grams?"
             )
         quicker = (1 + payload_kg / self.mass_kg) ** 0.5
-        rotors_w = self.hover_power_w and max(self.hover_power_w - self.avionics_power_w, 0.0)
+        if (hover_w := self.hover_power_w) is not None:
+            hover_w += max(hover_w - self.avionics_power_w, 0.0) * (quicker**3 - 1)
         return replace(
             self,
             mass_kg=self.mass_kg + payload_kg,
             blade_power_w=self.blade_power_w * quicker**3,
             induced_power_w=self.induced_power_w * quicker**3,
-            hover_power_w=self.hover_power_w and self.hover_power_w + (rotors_w or 0.0) * (quicker**3 - 1),
+            hover_power_w=hover_w,
             tip_speed_mps=self.tip_speed_mps * quicker,
             induced_speed_mps=self.induced_speed_mps * quicker,
         )
@@ -140,6 +141,10 @@ class Airframe:
         """Power in level flight, avionics included."""
         power_w: Floats = level_power_w(self.curve, np.asarray(airspeed_mps, dtype=float))
         return power_w
+
+    @cached_property
+    def still_hover_w(self) -> float:
+        return self.hover_power_w or float(self.power_w(0.0))
 
     @cached_property
     def best_range_speed_mps(self) -> float:

@@ -12,7 +12,7 @@ from uav_mission_planner.model.itinerary import Track
 from uav_mission_planner.model.jit import inlined, kernel
 from uav_mission_planner.search.rng import Stream, new_stream, uniform
 
-FIRST_LAYERS = 3
+FREE_LAYERS = 3  # that may be used just to be sooner, as a higher UAV need not bend around pads
 BYPASS_S = 5.0  # about, around the air above a pad
 CLASH_S = 1000.0  # so that two tracks that meet share a layer only if there is no other
 MEAN_SHARE = 0.5  # of the mean time in the score, as the routes can be balanced again
@@ -51,14 +51,14 @@ def meetings_of(tracks: Sequence[Sequence[Track]], separation_m: float) -> Meeti
 def best_layers(meetings: Meetings, times_s: Floats, present: Indices) -> Indices:
     """`times_s` has each UAV's time on each layer. The present layers stay unless others are better.
 
-    A further layer is opened only for tracks that meet, so a ceiling that is not reached changes nothing.
+    Any beyond `FREE_LAYERS` is opened only for tracks that meet, so one that is not needed changes nothing.
     """
     best, trial, order = present.copy(), present.copy(), np.arange(len(present))
     trials, stream = (
         int(min(MOST_TRIALS, 2 + MOST_WORK / len(present) ** 2)),
         new_stream(np.random.default_rng(0)),
     )
-    for count in range(max(min(FIRST_LAYERS, times_s.shape[1]), present.max() + 1), times_s.shape[1] + 1):
+    for count in range(max(min(FREE_LAYERS, times_s.shape[1]), present.max() + 1), times_s.shape[1] + 1):
         _search(
             meetings, times_s, trials, stream, best, trial, order, np.empty(len(present)), np.empty(count)
         )

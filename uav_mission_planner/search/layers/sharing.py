@@ -53,8 +53,10 @@ def kept_apart(candidates: Sequence[Candidate]) -> list[Candidate]:
     kept = []
     for candidate in candidates:
         layered = with_shared_layers(candidate) if has_clashes(candidate) else candidate
-        kept.append(moved := fitted(layered) if layered is not candidate else candidate)
-        if moved is not candidate and (moved is not layered or has_clashes(moved)):
+        moved = candidate if layered is candidate else fitted(layered)
+        costs_a_swap = moved is not layered
+        kept.append(moved)
+        if moved is not candidate and (costs_a_swap or has_clashes(moved)):
             kept.append(candidate)
     return kept
 

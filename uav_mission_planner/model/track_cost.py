@@ -1,0 +1,35 @@
+"""What the flight model charges for a step of a flown track. Logs pass arrays, and a live UAV numbers."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from uav_mission_planner.model.airframe import Airframe
+
+
+class TrackNoise(NamedTuple):
+    """What is too small to count. A plan has no gusts to fight, and their cost is in the power curve."""
+
+    wobble_m: float
+    wobble_mps: float
+    on_the_spot_mps: float
+    vertical_mps: float
+
+
+def steadied(held: float, value: float, wobble: float) -> float:
+    """Follows a rise at once and a fall only beyond the wobble, so that noise is no endless climb."""
+    return min(max(held, value), value + wobble)
+
+
+def steady_power_w(
+    airframe: Airframe, hover_w: float, speed_mps: Any, airspeed_mps: Any, climb_mps: Any, noise: TrackNoise
+) -> Any:
+    is_vertical = abs(climb_mps) > noise.vertical_mps
+    on_the_spot_w = hover_w * airframe.vertical_power_ratio**is_vertical
+    return np.where(speed_mps > noise.on_the_spot_mps, airframe.power_w(airspeed_mps), on_the_spot_w)
+
+
+def gain_j(airframe: Airframe, rise_m: Any, kinetic_j_per_kg: Any) -> Any:
+    """Sinking and braking give nothing back."""
+    lift_j = airframe.lift_j_per_m * np.maximum(rise_m, 0.0)
+    return lift_j + airframe.inertia_kg * np.maximum(kinetic_j_per_kg, 0.0)
