@@ -17,6 +17,7 @@ import numpy as np
 
 from benchmarks.tables import print_header, print_row
 from uav_mission_planner import Airframe, Position, Scenario, Uav, load_airframe
+from uav_mission_planner.fleet.charge_estimate import ChargeEstimate
 from uav_mission_planner.formats.logs.log_files import read_log
 from uav_mission_planner.model.calibration import DataSheet, from_data_sheet, scale_to_data_sheet
 from uav_mission_planner.model.flight import Cost, FlightModel, Station
@@ -50,6 +51,11 @@ def read_flights(folder: Path) -> list[Flight]:
     return flights
 
 
+def _model(flight: Flight, airframe: Airframe) -> FlightModel:
+    uav = Uav(name="uav1", airframe=airframe, payload_kg=flight.payload_kg)
+    return FlightModel.of(uav, Scenario(sensors=[], fleet=[uav]), Station(Position(), flight.altitude_m or 0))
+
+
 def planned(flight: Flight, airframe: Airframe) -> Cost:
     """From its waypoints, which are where it halted, its commanded speed and its height."""
     velocities_mps = np.vstack([each.smooth_mps(1.0)[:, :2] for each in flight.replay.track.flights])
@@ -58,10 +64,7 @@ def planned(flight: Flight, airframe: Airframe) -> Cost:
     path_m = [places_m[0]]
     for end_m in (places_m[each.stop - 1] for each in moves):
         path_m += [end_m] * bool(np.hypot(*(end_m - path_m[-1])) >= LEAST_LEG_M)
-    uav = Uav(name="uav1", airframe=airframe, payload_kg=flight.payload_kg)
-    model = FlightModel.of(
-        uav, Scenario(sensors=[], fleet=[uav]), Station(Position(), flight.altitude_m or 0)
-    )
+    model = _model(flight, airframe)
     legs = model.fly(np.array(path_m), np.ones(len(path_m), dtype=bool), np.array([flight.speed_mps]))
     return Cost(*(legs[:, 0] + model.vertical))
 
@@ -125,6 +128,31 @@ def data_sheet(flights: Sequence[Flight]) -> None:
         print_row([name, *_figures(errors)[:2]])
 
 
+def estimated_in_flight(replay: Replay, model: FlightModel, wear: float = 1.0) -> ChargeEstimate:
+    """The gauge is a stand-in: it counts the logged energy, times the wear, in steps of 1 %."""
+    estimate = ChargeEstimate(1.0)
+    for times_s, heights_m, velocities_mps in replay.track.flights:
+        charges = np.round(1 - wear * replay.drawn_j(times_s) / model.capacity_j, 2)
+        ground_m = heights_m[0] - 1
+        for time_s, z_m, velocity_mps, charge in zip(
+            times_s, heights_m, velocities_mps, charges, strict=True
+        ):
+            estimate.see(time_s, max(z_m, ground_m + 1), ground_m, velocity_mps, model)
+            estimate.drain.hear(charge, is_aloft=True)
+    return estimate
+
+
+def learned_drain(flights: Sequence[Flight]) -> None:
+    """Each flight alone, against the `m100`."""
+    airframe = load_airframe("m100")
+    print_header("Wear", "Flights", "Mean ratio", "Least", "Most", "Planned with a ratio above 1")
+    for wear in (1.0, 1.1, 1.25):
+        drains = [estimated_in_flight(each.replay, _model(each, airframe), wear).drain for each in flights]
+        ratios = np.array([each.measured for each in drains if each.measured is not None])
+        heeded = sum(each.heeded > 1 for each in drains)
+        print_row([wear, len(ratios), ratios.mean(), ratios.min(), ratios.max(), heeded])
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("folder", type=Path)
@@ -132,6 +160,8 @@ def main() -> None:
     unseen_flights(flights)
     print()
     data_sheet(flights)
+    print()
+    learned_drain(flights)
 
 
 if __name__ == "__main__":

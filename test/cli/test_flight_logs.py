@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from benchmarks.energy import read_flights
-from test.flown_support import flown, sortie, still, write_log
+from test.flown_support import flown, move, sortie, still, write_log
 from uav_mission_planner import load_airframe
 from uav_mission_planner.cli.main import main
 from uav_mission_planner.model.logs.log_calibration import Build, fit_airframe, left_out
@@ -45,6 +45,16 @@ def test_logs_that_cannot_be_used_are_named_and_the_others_are_fitted(logs, caps
     assert airframe.power_w(range(10)) == pytest.approx(M100.power_w(range(10)), rel=0.03)
     assert "0 to 9 m/s, from 3 logs" in printed
     assert "flights left out of the fit" in printed
+    assert "best range at its top speed, 9 m/s" in printed
+
+
+@pytest.mark.parametrize(("flare_m", "is_failed"), [(0, True), (5, False)])
+def test_a_fall_to_the_ground_is_a_failed_flight_but_a_fast_descent_is_not(logs, caplog, flare_m, is_failed):
+    down = [move((0, 0, flare_m - 30), 7, 30), *([move((0, 0, -flare_m), 1)] if flare_m else [])]
+    flight = np.vstack([move((0, 0, 30), 2.5), move((300, 0, 0), 8), *down])
+    write_log(logs / "steep.csv", flown(M100, still(20), flight, still(20)))
+    assert main(["calibrate", "logs", "--mass", "3.71", "-o", "mine.yaml"]) == 0
+    assert ("steep.csv is not used: it falls to the ground" in caplog.text) == is_failed
 
 
 def test_a_prediction_owes_nothing_to_the_current(logs):

@@ -145,3 +145,15 @@ def test_real_logs_give_their_known_readings(shared, name, seconds, watt_hours, 
 def test_real_logs_without_energy_are_refused(shared, name, cause):
     with pytest.raises(InputError, match=cause):
         read_log(shared / "logs" / f"refuse_{name}.ulg")
+
+
+def test_a_low_hover_in_still_air_is_flight_by_the_land_detector(read):
+    up_mps = 0.4 * during(5, 6) - 0.4 * during(34, 35)
+    calm = {"vx": 0.6 * during(27, 30), "vy": 0.0, "vz": -up_mps, "z": -0.4 * during(6, 34)}
+    track = Replay.of(read(ulog(changed(vehicle_local_position=calm)))).track
+    assert track.airborne_s == pytest.approx(30, abs=1)
+
+
+def test_a_land_detector_that_is_early_and_late_does_not_lengthen_a_flight(read):
+    track = Replay.of(read(ulog(changed(vehicle_land_detected={"landed": ~during(3, 37)})))).track
+    assert track.airborne_s == pytest.approx(30, abs=1)

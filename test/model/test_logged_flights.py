@@ -4,8 +4,10 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from benchmarks.energy import estimated_in_flight
 from test.flown_support import TICK_S, flown, move, sortie, still
-from uav_mission_planner import InputError, Scenario, Sensor, Uav, load_airframe, solve
+from uav_mission_planner import InputError, Position, Scenario, Sensor, Uav, load_airframe, solve
+from uav_mission_planner.model.flight import FlightModel, Station
 from uav_mission_planner.model.logs.log_calibration import Build, fit_airframe, left_out
 from uav_mission_planner.model.logs.replay import Replay
 
@@ -92,3 +94,27 @@ def test_a_day_that_is_left_out_is_not_in_its_own_fit():
     found = left_out(IRIS, Build(3.71), replays)
     assert found.is_by_day
     assert found.errors[4:] == pytest.approx(replays[0].measured_j / replays[4].measured_j - 1, abs=0.01)
+
+
+@pytest.mark.parametrize(
+    ("currents_a", "cause"),
+    [
+        (lambda log, noise: np.maximum(noise, 0), "next to nothing"),
+        (lambda log, noise: log.power.currents_a * (log.power.times_s < 90), "next to nothing"),
+        (lambda log, noise: 0.6 + np.abs(noise) / 4, "too little to fly on"),
+    ],
+    ids=["a pin with no sensor", "a sensor that drops out", "the electronics alone"],
+)
+def test_a_current_that_cannot_be_the_rotors_is_refused(currents_a, cause):
+    log = flown(M100, GROUND, sortie(8), GROUND)
+    read_a = currents_a(log, np.random.default_rng(0).normal(0, 0.6, len(log.power.times_s)))
+    with pytest.raises(InputError, match=cause):
+        Replay.of(replace(log, power=replace(log.power, currents_a=read_a, powers_w=20 * read_a)))
+
+
+def test_the_estimate_in_flight_prices_a_track_as_a_replay_does():
+    replay, fleet = replay_of(sortie(8)), [Uav(name="a", airframe=M100)]
+    model = FlightModel.of(fleet[0], Scenario(sensors=[], fleet=fleet), Station(Position(), 30))
+    estimate = estimated_in_flight(replay, model)
+    spent_j = (1 - estimate.charge) * model.capacity_j
+    assert spent_j == pytest.approx(replay.track.steps.energies_j(M100).sum(), rel=0.01)

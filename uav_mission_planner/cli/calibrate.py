@@ -15,6 +15,7 @@ MEASURED_AIRFRAME, HEAVY_AIRFRAME = "iris", "m100"
 BINARY_LOG_SUFFIXES = (".ulg", ".bin", ".tlog", ".gz")
 SHEET_FLAGS = ("mass", "rotor_diameter", "battery", "hover_time")
 MOTION = "Acceleration, corners, climb and descent are those of PX4 SITL at its defaults."
+NO_BATTERY = "No battery limit: give --battery, or battery_wh in the scenario."
 
 
 def add_command(commands: Any) -> None:
@@ -50,11 +51,15 @@ def add_command(commands: Any) -> None:
 def run(options: argparse.Namespace) -> int:
     check_beside_logs(options.output, options.inputs)
     airframe = replace(_calibrated(options), name=options.output.stem)
+    if airframe.battery_wh is None:
+        airframe = replace(airframe, estimated=f"{airframe.estimated} {NO_BATTERY}")
     if options.max_speed is not None:
         airframe = replace(airframe, max_speed_mps=options.max_speed)
     save_airframe(airframe, options.output)
     print(f"Wrote {options.output}\nMeasured: {airframe.measured}\nEstimated: {airframe.estimated}")
-    print(f"Hover {airframe.power_w(0):.0f} W; best range at {airframe.best_range_speed_mps:.1f} m/s")
+    best_mps, top_mps = airframe.best_range_speed_mps, airframe.max_speed_mps
+    best = f"{best_mps:.1f} m/s" if best_mps <= top_mps else f"its top speed, {top_mps:g} m/s"
+    print(f"Hover {airframe.power_w(0):.0f} W; best range at {best}")
     return 0
 
 
@@ -84,8 +89,6 @@ def _from_table(options: argparse.Namespace) -> Airframe:
     if mass_kg is None:
         mass_kg = template.mass_kg * float(airframe.power_w(0) / template.power_w(0))
         estimated.append("The mass, from the hover power; give --mass if you know it.")
-    if options.battery is None:
-        estimated.append("No battery limit: give --battery, or battery_wh in the scenario.")
     return replace(
         airframe,
         mass_kg=mass_kg,

@@ -16,7 +16,7 @@ from uav_mission_planner.model.logs.replay import Replay, covering_reserve
 MOTION_PARTS = {
     "climb_speed_mps": "takeoffs",
     "descent_speed_mps": "landings",
-    "acceleration_mps2": "acceleration and stops",
+    "acceleration_mps2": "stops",
 }
 
 _log = logging.getLogger(__name__)
@@ -40,13 +40,12 @@ def from_logs(options: argparse.Namespace, template: Airframe) -> Airframe:
     measured = [
         f"Power at speeds of 0 to {covered_mps:g} m/s, from {len(replays)} log{'s' * (len(replays) > 1)} "
         f"with {minutes:.0f} minutes in the air.",
-        *[f"Its motion in {', '.join(shown)}."] * bool(shown),
+        *[f"Its motion in {_listed(shown)}."] * bool(shown),
         _error_text(left_out(template, build, replays)),
     ]
     estimated = [
         "Only the whole curve is measured, not its parts, and it includes the wind of those flights.",
-        f"Its motion in {', '.join([*unshown, 'corners'])} is that of PX4 SITL at its defaults.",
-        *["No battery limit: give --battery, or battery_wh in the scenario."] * (options.battery is None),
+        f"Its motion in {_listed([*unshown, 'corners'])} is that of PX4 SITL at its defaults.",
     ]
     if options.max_speed is not None and options.max_speed > airframe.max_speed_mps:
         estimated.append(f"All power above {covered_mps:g} m/s.")
@@ -55,6 +54,10 @@ def from_logs(options: argparse.Namespace, template: Airframe) -> Airframe:
     return replace(
         airframe, battery_wh=options.battery, measured=" ".join(measured), estimated=" ".join(estimated)
     )
+
+
+def _listed(parts: list[str]) -> str:
+    return " and ".join(filter(None, (", ".join(parts[:-1]), *parts[-1:])))
 
 
 def _sound(replays: list[Replay]) -> list[Replay]:

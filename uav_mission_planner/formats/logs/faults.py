@@ -11,12 +11,13 @@ from uav_mission_planner.model.logs.flight_log import FlownTrack, PowerRecord
 TRUNCATED = "cut off: the file is truncated"
 ENDS_ALOFT, BEGINS_ALOFT = "cut off: it ends in the air", "cut off: it begins in the air"
 ESTIMATOR_FAILS, MOTOR_FAILS = "the estimator fails", "a motor fails"
-PARACHUTE_OPENS = "the parachute is released"
+PARACHUTE_OPENS, STRIKES = "the parachute is released", "it falls to the ground"
 CRASHES, TERMINATED, MOTORS_STOPPED = "it crashes", "the flight is terminated", "the motors stop in the air"
 # By MAV_TYPE. The generic type, 0, and the multicopters are not among them.
 OTHER_VEHICLES = {1: "a plane", 3: "a helicopter", 4: "a helicopter", 7: "an airship", 8: "a balloon"}
 OTHER_VEHICLES |= {10: "a rover", 11: "a boat", 12: "a submarine"} | dict.fromkeys(range(19, 26), "a VTOL")
 FALL_M, FALL_S = 2.0, 3.0
+IMPACT_MPS, IMPACT_M = 4.0, 2.0  # no landing sinks so fast, so low
 
 Failure = tuple[float, str]  # when, and what
 
@@ -44,6 +45,18 @@ def falls(track: FlownTrack, stops_s: Iterable[float]) -> list[Failure]:
     """Many pilots stop the motors as they touch down, so only a fall makes that a failure."""
     heights_m = ((at_s, np.interp([at_s, at_s + FALL_S], track.times_s, track.heights_m)) for at_s in stops_s)
     return [(at_s, MOTORS_STOPPED) for at_s, (before_m, after_m) in heights_m if before_m - after_m > FALL_M]
+
+
+def find_impact(track: FlownTrack) -> str | None:
+    """No autopilot need report a crash: it may take the rest that follows for a landing."""
+    times_s, up_mps = track.times_s, track.velocities_mps[:, 2]
+    risen_m = np.append(0.0, np.cumsum(np.diff(times_s) * up_mps[1:]))  # heights jump as it strikes
+    for _, off_s in track.motors_s or [(times_s[0], times_s[-1])]:
+        end = int(np.searchsorted(times_s, off_s, "right"))
+        fast = np.flatnonzero(up_mps[:end] < -IMPACT_MPS)
+        if len(fast) and np.ptp(risen_m[fast[-1] : end]) < IMPACT_M:
+            return STRIKES
+    return None
 
 
 def find_cut(

@@ -12,7 +12,7 @@ import numpy as np
 from uav_mission_planner.formats.logs.ardupilot_log import read_binary_log, read_text_log
 from uav_mission_planner.formats.logs.csv_log import is_csv_log, read_csv_log
 from uav_mission_planner.formats.logs.dataflash import is_binary_log, is_text_log
-from uav_mission_planner.formats.logs.faults import TRUNCATED
+from uav_mission_planner.formats.logs.faults import TRUNCATED, find_impact
 from uav_mission_planner.formats.logs.log_content import START_BYTES, read_content, read_start
 from uav_mission_planner.formats.logs.px4_log import is_ulog, read_ulog
 from uav_mission_planner.formats.logs.telemetry_log import is_telemetry_log, read_telemetry_log
@@ -92,4 +92,4 @@ def _read(path: Path) -> FlightLog:
     read = next((read for fits, read in AUTOPILOT_FORMATS if fits(start)), read_csv_log)
     with np.errstate(all="ignore"):  # a damaged record may hold any bits, and is dropped later
         log = read(path, content)
-    return replace(log, fault=log.fault or TRUNCATED) if is_cut else log
+    return replace(log, fault=log.fault or (TRUNCATED if is_cut else find_impact(log.track)))

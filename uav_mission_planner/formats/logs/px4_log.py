@@ -5,6 +5,7 @@ import io
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import redirect_stdout
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -111,7 +112,8 @@ def read_ulog(path: Path, content: bytes) -> FlightLog:
     # The state is logged only twice a second or so, and its first sample holds from the log's start.
     stated_s = np.append(np.minimum(armed.times_s[:1], track.times_s[0]), armed.times_s[1:])
     motors_s = samples.spans(stated_s, is_armed)
-    landed = topics.first("vehicle_land_detected").get("landed", 1)
+    detector = topics.first("vehicle_land_detected")
+    landed = detector.get("landed", 1)
     fault = faults.first_failure(_failures(topics, track, motors_s), motors_s) or faults.find_cut(
         track,
         power,
@@ -120,6 +122,7 @@ def read_ulog(path: Path, content: bytes) -> FlightLog:
         ends_aloft=not landed[-1] if len(landed) else None,
         ends_disarmed=bool(motors_s) and not is_armed[-1],
     )
+    track = replace(track, aloft_s=samples.spans(detector.times_s, landed == 0))
     return FlightLog(path, samples.with_motors(track, motors_s), power, _day(topics), fault)
 
 

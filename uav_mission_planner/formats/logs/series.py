@@ -10,7 +10,7 @@ import numpy as np
 
 from uav_mission_planner.model.arrays import Flags, Floats
 from uav_mission_planner.model.errors import InputError
-from uav_mission_planner.model.logs.flight_log import FlownTrack, PowerRecord
+from uav_mission_planner.model.logs.flight_log import LEAST_CURRENT_A, FlownTrack, PowerRecord
 
 TRACK_STEP_S = 0.1
 SMOOTHING_S = 1.0  # of velocities from positions: long against a GPS's noise, short against a manoeuvre
@@ -20,7 +20,6 @@ EARTH_RADIUS_M = 6_371_000.0
 MOST_SPEED_MPS, MOST_HEIGHT_M, MOST_VOLTAGE_V, MOST_CURRENT_A = 200.0, 100_000.0, 2000.0, 10_000.0
 LONGEST_LOG_S, LONGEST_GAP_S = 7 * 86_400.0, 60.0
 BATTERY_HELD_S = 2.0
-LEAST_CURRENT_A = 1.0  # less is the electronics alone, or the noise of a pin with no sensor
 
 Spans = tuple[tuple[float, float], ...]
 Battery = tuple[Floats, Floats, Floats]  # times, voltages and currents

@@ -1,6 +1,7 @@
 """When a logged vehicle was in the air, told from its track alone.
 
-Heights drift by metres and cannot say. On the ground the velocity is still; in the air it never is.
+Heights drift by metres and cannot say. On the ground the velocity is still; in the air it seldom is.
+Only a land detector can tell a low hover in still air.
 """
 
 from itertools import pairwise
@@ -22,6 +23,7 @@ CLEAR_RISE_M, CLEAR_RISE_S = 2.0, 15.0  # of a takeoff that shows as one; backwa
 LIFTOFF_S = 5.0  # at the most, from leaving the ground to a clear climb
 NEAR_GROUND_M = 12.0  # as far as heights drift
 LEAST_STAY_S = 8.0  # on the ground between two flights
+DETECTOR_LAG_S = 6.0  # at the most; a longer calm that it calls flight is a hover
 LONGEST_TRACK_S = 86_400.0
 
 
@@ -45,6 +47,9 @@ class EvenTrack(NamedTuple):
     def part(self, chosen: slice | Flags) -> "EvenTrack":
         return EvenTrack(*(each[chosen] for each in self))
 
+    def between(self, from_s: float, to_s: float) -> "EvenTrack":
+        return self.part((from_s <= self.times_s) & (self.times_s <= to_s))
+
     @property
     def backwards(self) -> "EvenTrack":
         """In which a landing is a takeoff."""
@@ -66,9 +71,9 @@ def runs_of(flags: Flags) -> list[slice]:
 def airborne_parts(track: FlownTrack) -> list[EvenTrack]:
     """One for each flight in a log."""
     even = EvenTrack.of(track)
-    armed = [even.part((on_s <= even.times_s) & (even.times_s <= off_s)) for on_s, off_s in track.motors_s]
-    parts = (part for each in filter(_lasts, armed or [even]) for part in _cut_at_stays(each))
-    return list(filter(_lasts, map(_trimmed, parts)))
+    spans = [even.between(*each) for each in track.aloft_s or track.motors_s] or [even]
+    parts = (part for each in filter(_lasts, spans) for part in _cut_at_stays(each))
+    return list(filter(_lasts, (_trimmed(each, bool(track.aloft_s)) for each in parts)))
 
 
 def _lasts(track: EvenTrack) -> bool:
@@ -113,8 +118,10 @@ def _cut_at_stays(track: EvenTrack) -> list[EvenTrack]:
     return [track.part(slice(*each)) for each in pairwise([*cuts, None])]
 
 
-def _trimmed(track: EvenTrack) -> EvenTrack:
+def _trimmed(track: EvenTrack, is_detected: bool) -> EvenTrack:
     takeoff, landing = _clear_takeoff(track), _clear_takeoff(backwards := track.backwards)
+    if is_detected:
+        takeoff, landing = (at if at and at <= steps_in(DETECTOR_LAG_S) else 0 for at in (takeoff, landing))
     before = _before_stirring(track) if takeoff is None else _before_liftoff(track, takeoff)
     after = _before_stirring(backwards) if landing is None else landing
     return track.part(slice(before, len(track.times_s) - after))

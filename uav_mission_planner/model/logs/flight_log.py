@@ -6,6 +6,8 @@ from pathlib import Path
 
 from uav_mission_planner.model.arrays import Floats
 
+LEAST_CURRENT_A = 1.0  # less is the electronics alone, or the noise of a pin with no sensor
+
 
 @dataclass(frozen=True, eq=False)
 class FlownTrack:
@@ -15,6 +17,7 @@ class FlownTrack:
     heights_m: Floats  # above any datum, and they may drift
     velocities_mps: Floats  # N x 3: east, north, up
     motors_s: tuple[tuple[float, float], ...] = ()  # the armed spans; none if the log does not state them
+    aloft_s: tuple[tuple[float, float], ...] = ()  # the same, by a land detector
 
 
 @dataclass(frozen=True, eq=False)

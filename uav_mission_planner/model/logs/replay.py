@@ -1,7 +1,8 @@
 """A logged flight's energy: as the flight model prices its track, and as the battery gave it."""
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
+from itertools import accumulate
 from typing import NamedTuple
 
 import numpy as np
@@ -10,14 +11,15 @@ from uav_mission_planner.model.airframe import Airframe
 from uav_mission_planner.model.arrays import Floats
 from uav_mission_planner.model.errors import InputError
 from uav_mission_planner.model.logs.airborne import STEP_S, EvenTrack, airborne_parts
-from uav_mission_planner.model.logs.flight_log import FlightLog, FlownTrack
+from uav_mission_planner.model.logs.flight_log import LEAST_CURRENT_A, FlightLog, FlownTrack, PowerRecord
+from uav_mission_planner.model.track_cost import TrackNoise, gain_j, steadied, steady_power_w
 
-# A plan has no gusts to fight. What they cost is in the power curve, so it must not count again as climbs.
-WOBBLE_M, WOBBLE_MPS = 1.5, 0.5
 ON_THE_SPOT_MPS, VERTICAL_MPS = 1.0, 0.5
+NOISE = TrackNoise(wobble_m=1.5, wobble_mps=0.5, on_the_spot_mps=ON_THE_SPOT_MPS, vertical_mps=VERTICAL_MPS)
 SPOOL_S = 2.0  # of hover power: spinning up before a flight, and down after it
 IDLE_SHARE = 0.1  # of hover power, armed on the ground
 MOTORS_ON_SHARE = 0.05  # of the power in flight
+MOST_DEAD_SHARE = 0.2  # of the readings; some may be from the ground, taken for the air
 
 
 class Steps(NamedTuple):
@@ -27,37 +29,29 @@ class Steps(NamedTuple):
     speeds_mps: Floats  # over the ground, as the wind is not known
     climbs_mps: Floats
     rises_m: Floats
-    kinetic_j_per_kg: Floats  # gained
+    kinetic_j_per_kg: Floats  # gained or lost
 
     @classmethod
     def of(cls, flight: EvenTrack) -> "Steps":
         east_mps, north_mps, up_mps = flight.smooth_mps(1.0).T
         speeds_mps = np.hypot(east_mps, north_mps)
-        rises_m = np.diff(_steadied(STEP_S * np.cumsum(up_mps), WOBBLE_M), prepend=0.0)
-        steady_mps = _steadied(speeds_mps, WOBBLE_MPS)
+        rises_m = np.diff(_steadied(STEP_S * np.cumsum(up_mps), NOISE.wobble_m), prepend=0.0)
+        steady_mps = _steadied(speeds_mps, NOISE.wobble_mps)
         kinetic = np.diff(steady_mps**2 / 2, prepend=steady_mps[0] ** 2 / 2)
-        return cls(flight.times_s, speeds_mps, up_mps, np.maximum(rises_m, 0.0), np.maximum(kinetic, 0.0))
+        return cls(flight.times_s, speeds_mps, up_mps, rises_m, kinetic)
 
     @classmethod
     def joined(cls, parts: "list[Steps]") -> "Steps":
         return cls(*map(np.concatenate, zip(*parts, strict=True)))
 
     def energies_j(self, airframe: Airframe) -> Floats:
-        is_on_the_spot = self.speeds_mps < ON_THE_SPOT_MPS
-        powers_w = airframe.power_w(self.speeds_mps)
-        if airframe.hover_power_w:
-            powers_w[is_on_the_spot] = airframe.hover_power_w
-        powers_w[is_on_the_spot & (np.abs(self.climbs_mps) > VERTICAL_MPS)] *= airframe.vertical_power_ratio
-        gains_j = airframe.lift_j_per_m * self.rises_m + airframe.inertia_kg * self.kinetic_j_per_kg
-        return STEP_S * powers_w + gains_j
+        speeds_mps, hover_w = self.speeds_mps, airframe.still_hover_w
+        powers_w = steady_power_w(airframe, hover_w, speeds_mps, speeds_mps, self.climbs_mps, NOISE)
+        return np.asarray(STEP_S * powers_w + gain_j(airframe, self.rises_m, self.kinetic_j_per_kg))
 
 
 def _steadied(values: Floats, wobble: float) -> Floats:
-    """Follows a rise at once, and a fall only by what exceeds the wobble."""
-    steady, held = np.empty(len(values)), values[0]
-    for step, value in enumerate(values.tolist()):
-        steady[step] = held = min(max(held, value), value + wobble)
-    return steady
+    return np.fromiter(accumulate(values.tolist(), partial(steadied, wobble=wobble)), float)
 
 
 class TrackReplay:
@@ -77,8 +71,7 @@ class TrackReplay:
         return self.airborne_s + self.ground_s
 
     def predicted_j(self, airframe: Airframe) -> float:
-        hover_w = airframe.hover_power_w or float(airframe.power_w(0.0))
-        return float(self.steps.energies_j(airframe).sum()) + self.ground_s * hover_w
+        return float(self.steps.energies_j(airframe).sum()) + self.ground_s * airframe.still_hover_w
 
 
 @dataclass(frozen=True, eq=False)
@@ -91,6 +84,7 @@ class Replay:
         replay = cls(log, TrackReplay(log.track))
         if not replay.mean_power_w > 0 or not replay.measured_j > 0:
             raise InputError("its battery gives no power while its track is in the air")
+        _check_current(log.power, replay.track.flights)
         return replay
 
     def drawn_j(self, until_s: Floats) -> Floats:
@@ -121,6 +115,23 @@ class Replay:
     def error(self, airframe: Airframe) -> float:
         """Of the prediction, as a share of what was measured; negative for an underestimate."""
         return self.track.predicted_j(airframe) / self.measured_j - 1
+
+
+def _check_current(power: PowerRecord, flights: list[EvenTrack]) -> None:
+    """Rotors in flight draw all the time. A pin with no sensor, or a loose one, reads otherwise."""
+    is_aloft = np.any(
+        [(each.times_s[0] <= power.times_s) & (power.times_s <= each.times_s[-1]) for each in flights], axis=0
+    )
+    if not is_aloft.any():
+        return
+    powers_w = power.powers_w[is_aloft]
+    if (dead_share := np.mean(powers_w < MOTORS_ON_SHARE * powers_w.mean())) > MOST_DEAD_SHARE:
+        raise InputError(
+            f"its power is next to nothing in {100 * dead_share:.0f} % of its readings in the air, "
+            "so its current sensor is faulty or missing"
+        )
+    if (usual_a := np.median(power.currents_a[is_aloft])) < LEAST_CURRENT_A:
+        raise InputError(f"its current in the air is about {usual_a:.2g} A, which is too little to fly on")
 
 
 def covering_reserve(errors: Floats) -> float:
