@@ -203,4 +203,4 @@ def test_an_unknown_charge_is_no_error_and_the_last_known_one_stands(unknown):
     fleet = FleetState(x500_scenario([]))
     for charge in (0.6, unknown):
         fleet.hear_charge("uav1", charge, 0)
-    assert (fleet.uavs["uav1"].reported_charge, start_of(fleet).charge) == (None, 0.6)
+    assert (fleet.uavs["uav1"].charge.reported, start_of(fleet).charge) == (None, 0.6)

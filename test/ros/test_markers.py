@@ -170,7 +170,7 @@ def test_a_label_has_a_charge_only_if_there_is_a_battery(airframe, label):
     fleet = load_scenario(None, uavs=1, airframe=airframe).fleet
     world = Scripted(scenario_of([(900, 0, 50)], fleet=fleet)).start()
     uavs = world.mission.fleet.uavs
-    world.until(lambda: uavs["uav1"].is_aloft and uavs["uav1"].reported_charge is not None)
+    world.until(lambda: uavs["uav1"].is_aloft and uavs["uav1"].charge.reported is not None)
     assert re.fullmatch(label, sightings(uavs)[0].label)
 
 

@@ -4,11 +4,12 @@ import math
 from collections.abc import Set
 from dataclasses import replace
 
-from uav_mission_planner.fleet.briefing import charge_at_start, reserve_of, swaps_first
+from uav_mission_planner.fleet.briefing import charge_at_start, swaps_first
 from uav_mission_planner.fleet.charge_estimate import ChargeEstimate
 from uav_mission_planner.fleet.drain_estimate import MOST_RATIO
 from uav_mission_planner.fleet.fleet_report import UavReport
 from uav_mission_planner.formats.state_file import SavedUav
+from uav_mission_planner.mission.known_charge import REPORT_DELAY_S, KnownCharge
 from uav_mission_planner.mission.locator import Locator
 from uav_mission_planner.mission.motion import Motion
 from uav_mission_planner.mission.route_progress import RouteProgress
@@ -23,10 +24,7 @@ from uav_mission_planner.model.start import LAYER_TOLERANCE_M, PAD_RADIUS_M, Pla
 GROUND_M, DRIFT_M = 0.5, 3.0
 MOVING_MPS, SINKING_MPS = 1.0, 0.3
 PAD_NOISE_M, STILL_M = 1.0, 0.4
-CHARGE_TOLERANCE = 0.02  # of the reserve, that a route may seem to spend before it is replanned
-DRAIN_TOLERANCE = 0.01  # the same, for sorties to come at the drain that has been learned
-CHARGE_STEP = 0.01  # between two looks at whether the route still fits
-REPORT_DELAY_S = 2.0  # by which a sensor's report may trail its UAV's landing, or a charge its place
+DRAIN_TOLERANCE = 0.01  # of the reserve, that sorties to come may spend at the drain that has been learned
 
 
 class KnownUav:
@@ -40,20 +38,19 @@ class KnownUav:
         self.band, self.height_m = model.band, 0.0  # the second, above the ground
         self._stood_m: Place | None = None  # as it reported that, while it stays on the ground
         self.pad: Position | None = None
-        self.reported_charge: float | None = None
-        self.estimate = ChargeEstimate(1.0)
+        self.charge = KnownCharge()
         self.spent_j = 0.0
         self.report: tuple[float, UavReport] | None = None  # its follower's last, and when that came
         self.progress = RouteProgress(UavPlan(name=name), model, is_left_out=False)
         self._motion = Motion()
         self._velocity_mps: Place = (0.0, 0.0, 0.0)
-        self._heard_s = self._landed_s = self._first_heard_s = self._estimated_s = -math.inf
+        self._heard_s = self._landed_s = self._first_heard_s = -math.inf
         # Unless it has been heard since the planner before heard it: whether it was in the air, and when.
         self._before: tuple[bool, float] | None = None
         self._peak_m = 0.0  # since it last began to climb
         self._planned_from: UavState | None = None  # its state when its plan went out
         self._planned_pad: Position | None = None
-        self._charge_checked, self._short_since_s, self._swapping_s = math.inf, math.inf, 0.0
+        self._swapping_s = 0.0
 
     def on(self, event: UavEvent, now_s: float) -> None:
         state = UAV_TRANSITIONS.after(self.state, event)
@@ -67,27 +64,21 @@ class KnownUav:
             self.on(UavEvent.WAS_AWAY, 0.0)
         self.pad, self.spent_j = saved.pad, saved.spent_j
         self.locator = Locator(saved.odometry_origin, saved.ground_alt_m)
-        self.estimate.charge = saved.charge
-        self.estimate.drain.begin_with(min(saved.drain_ratio, MOST_RATIO))
+        self.charge.estimate.charge = saved.charge
+        self.charge.estimate.drain.begin_with(min(saved.drain_ratio, MOST_RATIO))
         self._before = (was_away, -age_s)
 
     def saved(self, name: str) -> SavedUav:
-        # On the ground a battery may be swapped at any time, so one that is reported is best heard anew.
-        charge = (
-            self.estimate.charge
-            if self.reported_charge is None
-            else self.reported_charge
-            if self.is_aloft
-            else None
-        )
         frame = self.locator.odometry_origin, self.locator.ground_alt_m
-        return SavedUav(name, self.pad, charge, self.spent_j, *frame, self.drain_ratio)
+        return SavedUav(
+            name, self.pad, self.charge.to_save(self.is_aloft), self.spent_j, *frame, self.drain_ratio
+        )
 
     def vouch_for(self, now_s: float) -> None:
         """The operator says that a silent UAV is back on its pad, with a full battery."""
         self.on(UavEvent.IS_VOUCHED_FOR, now_s)
-        self.place_m = self.reported_charge = self._before = None
-        self.estimate = ChargeEstimate(1.0)
+        self.place_m = self.charge.reported = self._before = None
+        self.charge.estimate = ChargeEstimate(1.0)
 
     @property
     def is_aloft(self) -> bool:
@@ -102,7 +93,7 @@ class KnownUav:
     @property
     def drain_ratio(self) -> float:
         """To plan with."""
-        return self.estimate.drain.heeded
+        return self.charge.estimate.drain.heeded
 
     @property
     def absence(self) -> str:
@@ -112,7 +103,7 @@ class KnownUav:
         return "is withdrawn" if self.is_withdrawn else ""
 
     def is_awaited(self, now_s: float) -> bool:
-        lacks_charge = self.is_aloft and self.reported_charge is None and self.estimate.charge is None
+        lacks_charge = self.is_aloft and self.charge.is_unknown
         return self.state is UavState.AWAITED or (
             lacks_charge and now_s < self._first_heard_s + REPORT_DELAY_S
         )
@@ -146,8 +137,8 @@ class KnownUav:
                 self._take_off(is_surprise, now_s)
             self.on(UavEvent.DESCENDS if self._is_coming_down(place_m) else UavEvent.FLIES, now_s)
         self._before = None
-        if self.reported_charge is None or not self.has_follower:
-            self.estimate.see(
+        if self.charge.reported is None or not self.has_follower:
+            self.charge.estimate.see(
                 now_s,
                 self.place_m[2],
                 ground_m,
@@ -156,20 +147,11 @@ class KnownUav:
             )
 
     def hear_charge(self, charge: float | None) -> None:
-        """A follower has steadied it already, and learns the drain by its vehicle's own clock."""
-        if charge is not None and not self.has_follower:
-            charge = self.estimate.drain.hear(charge, self.is_aloft)
-        if charge is None and self.reported_charge is not None:
-            self.estimate.charge = self.reported_charge
-        self.reported_charge = charge
+        self.charge.hear(charge, self.is_aloft, self.has_follower)
 
     def hear_report(self, report: UavReport, now_s: float) -> None:
-        """Its follower has seen all of its flight."""
         self.has_follower, self.report = True, (now_s, report)
-        if report.estimated_charge is not None:
-            self.estimate.charge, self._estimated_s = report.estimated_charge, now_s
-        if report.measured_drain is not None:
-            self.estimate.drain.take_over(report.measured_drain, report.heeded_drain)
+        self.charge.hear_report(report, now_s)
 
     def hold_under_way(self, now_s: float) -> UavReport | None:
         """Its follower finishes such a hold whatever the next plan says, unless the UAV is withdrawn."""
@@ -192,11 +174,12 @@ class KnownUav:
 
     def follow(self, route: UavPlan, model: FlightModel, is_left_out: bool) -> None:
         self.progress = RouteProgress(route, model, is_left_out)
-        self.estimate.track.cruise_mps = route.speed_mps or self.estimate.track.cruise_mps
-        was_aloft, self._short_since_s = model.start.aloft_m is not None, math.inf
+        self.charge.estimate.track.cruise_mps = route.speed_mps or self.charge.estimate.track.cruise_mps
+        was_aloft = model.start.aloft_m is not None
         self.progress.landings = int(was_aloft and not self.is_aloft)
         self._planned_from = UavState.FLYING if was_aloft and self.is_aloft else self.state
-        self._planned_pad, self._charge_checked = self.pad if is_left_out else model.home, math.inf
+        self._planned_pad = self.pad if is_left_out else model.home
+        self.charge.check_anew()
 
     def start(self, collected: Set[str], now_s: float) -> Start:
         start = Start(pad=self.pad, drain_ratio=self.drain_ratio, takes_work=not self.absence)
@@ -231,11 +214,8 @@ class KnownUav:
             return "has landed with sensors left"
         if progress.outlasts_a_battery(self.drain_ratio, progress.landings + self.is_aloft, DRAIN_TOLERANCE):
             return f"drains its battery {self.drain_ratio:.2f} times as fast as its model"
-        # Its place, its charge and its stops come on three topics, which agree again a moment later.
-        self._short_since_s = (
-            min(self._short_since_s, now_s) if self._is_short(collected, now_s) else math.inf
-        )
-        return "has too little charge to finish its route" * (now_s >= self._short_since_s + REPORT_DELAY_S)
+        is_short = self.charge.stays_short(lambda: self._charge_needed(collected), progress.model, now_s)
+        return "has too little charge to finish its route" * is_short
 
     @property
     def _drift_m(self) -> float:
@@ -256,17 +236,17 @@ class KnownUav:
         progress, self._peak_m = self.progress, 0.0
         if is_surprise and self._planned_from is not None:
             self._planned_from = UavState.UNHEARD
-        if now_s - self._estimated_s < REPORT_DELAY_S:
+        if self.charge.is_estimated_by_follower(now_s):
             return
         if self._before is not None and self.place_m is not None:
             # Over terrain, a gap's allowance has to stand for its climbs.
-            self.estimate.track.resume(
+            self.charge.estimate.track.resume(
                 self._before[1], self.band.nearest_z_m(self.place_m, progress.model.altitude_m)
             )
         elif progress.has_sortie:
-            self.estimate.charge = charge_at_start(progress.route, progress.landings, progress.model)
+            self.charge.estimate.charge = charge_at_start(progress.route, progress.landings, progress.model)
         elif is_surprise:
-            self.estimate.charge = None  # how long it has flown is anyone's guess
+            self.charge.estimate.charge = None  # how long it has flown is anyone's guess
 
     def _is_coming_down(self, place_m: Place) -> bool:
         """Over its pad. Odometry need not have a velocity, so a loss of height counts too."""
@@ -283,38 +263,24 @@ class KnownUav:
         layer_m = model.over_pad_m[2] - model.pad_m[2]
         return is_over_pad and has_sunk and z < layer_m - GROUND_M and not is_passing
 
-    def _measured_charge(self, now_s: float) -> float | None:
-        is_fresh = now_s - self._estimated_s < REPORT_DELAY_S
-        return self.estimate.charge if self.reported_charge is None and is_fresh else self.reported_charge
-
     def _charge(self, collected: Set[str], now_s: float) -> float:
         """Unless reported, the lower of what its track has cost and what the plan has this far."""
-        if (charge := self._measured_charge(now_s)) is not None:
+        if (charge := self.charge.measured(now_s)) is not None:
             return charge
-        charge, progress = self.estimate.charge, self.progress
+        charge, progress = self.charge.estimate.charge, self.progress
         if self.place_m and self.is_aloft and progress.has_sortie and not self.has_follower:
             left = progress.route.sorties[progress.landings].charge_left
             if left is not None and charge is not None:
                 charge = min(charge, left + progress.charge_to_finish(self.place_m, collected))
         return float(not self.is_aloft) if charge is None else charge
 
-    def _is_short(self, collected: Set[str], now_s: float) -> bool:
+    def _charge_needed(self, collected: Set[str]) -> float | None:
         """For its present sortie, or for a first that it is to fly on the battery that it has."""
-        charge, progress = self._measured_charge(now_s), self.progress
-        if charge is None or not progress.has_sortie or abs(charge - self._charge_checked) < CHARGE_STEP:
-            return False
-        if self.state is UavState.LANDING and self._planned_from is not UavState.LANDING:
-            return False  # no plan could shorten what is left
-        if self.place_m and self.is_aloft and self._planned_from is not UavState.LANDING:
-            needed = progress.charge_to_finish(self.place_m, collected)
-        elif progress.landings or swaps_first(progress.route, progress.model):
-            return False
-        else:
-            needed = progress.route.sorties[0].energy_j / progress.model.capacity_j
-        needed *= self.drain_ratio / progress.model.drain_ratio
-        is_short = (
-            progress.model.capacity_j < math.inf
-            and charge - needed < reserve_of(progress.model) - CHARGE_TOLERANCE
-        )
-        self._charge_checked = self._charge_checked if is_short else charge
-        return is_short
+        progress, was_landing = self.progress, self._planned_from is UavState.LANDING
+        if not progress.has_sortie or (self.state is UavState.LANDING and not was_landing):
+            return None  # no plan could shorten what is left
+        if self.place_m and self.is_aloft and not was_landing:
+            return progress.charge_to_finish(self.place_m, collected)
+        if progress.landings or swaps_first(progress.route, progress.model):
+            return None
+        return progress.route.sorties[0].energy_j / progress.model.capacity_j

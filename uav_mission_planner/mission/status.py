@@ -30,7 +30,7 @@ def unserved(mission: Mission) -> dict[str, str]:
 
 def drain_ratios(mission: Mission) -> dict[str, str]:
     """As measured; empty while a UAV's reports have told too little."""
-    ratios = {name: uav.estimate.drain.measured for name, uav in mission.fleet.uavs.items()}
+    ratios = {name: uav.charge.estimate.drain.measured for name, uav in mission.fleet.uavs.items()}
     return {f"{name}/drain_ratio": "" if each is None else f"{each:.2f}" for name, each in ratios.items()}
 
 

@@ -73,7 +73,7 @@ def _label(name: str, uav: KnownUav) -> str:
         return f"{name} {uav.absence}"
     if not uav.is_aloft:  # the pads lie too close together to tell whose label is whose
         return ""
-    charge = uav.reported_charge
+    charge = uav.charge.reported
     # The simulator reports a full battery for an airframe that has none.
     if charge is None or (charge == 1 and uav.progress.model.capacity_j == math.inf):
         return name
