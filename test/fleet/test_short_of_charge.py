@@ -71,3 +71,34 @@ def test_a_uav_that_is_short_of_charge_is_not_halted_on_its_way_home(pad_m, sens
     flight.until(lambda: blockers.add(short.steering.lookout.blocker) or not short.is_aloft)
     assert (blockers, short.vehicle.place_m) == ({""}, (0, 0, 0))
     flight.until(lambda: "2" in flight.dispatcher.collected)
+
+
+def passing_a_wall():
+    """A silent UAV's route crosses the way home at a slant, and ends beside the pad."""
+    flight, pilot = halted_on_its_way(battery_wh=74)
+    x, _, z = pilot.vehicle.place_m
+    wall = flight.dispatcher.traffic.claims["other"] = Claim([(x + 100, -16, z), (0, 8, z)], is_silent=True)
+    flight.dispatcher.return_home()
+    while not pilot.steering.lookout.is_short_of_charge:
+        pilot.vehicle.charge -= 0.01
+        flight.wait(0.25)
+    flight.until(lambda: pilot.vehicle.place_m[0] < x - 30 or not pilot.is_aloft)
+    return flight, pilot, wall
+
+
+def test_a_uav_that_is_short_of_charge_flies_around_the_end_of_a_silent_ones_air():
+    flight, pilot, wall = passing_a_wall()
+    gaps_m = []
+    flight.until(lambda: gaps_m.append(wall.distance_m(Claim([pilot.vehicle.place_m]))) or not pilot.is_aloft)
+    assert pilot.vehicle.place_m == (0, 0, 0)
+    assert min(gaps_m) >= flight.dispatcher.traffic.separation_m
+    assert pilot.vehicle.charge >= 0.18
+
+
+def test_a_pause_halts_a_uav_on_its_long_way_around():
+    flight, pilot, _ = passing_a_wall()
+    pilot.vehicle.charge += 0.02
+    flight.dispatcher.pause()
+    flight.wait(8)
+    assert pilot.vehicle.place_m[0] > 200
+    assert (pilot.is_aloft, pilot.telemetry.is_holding) == (True, True)

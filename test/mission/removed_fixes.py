@@ -132,7 +132,7 @@ REMOVED_FIXES = [
         [(safeguards, "_is_time_to_land", _nothing)],
         "spends its reserve|does not end",
         [trouble.new_zones],
-        30,
+        130,
     ),
     RemovedFix(
         "A paused UAV hovers into its reserve",

@@ -12,6 +12,7 @@ RINGS = (1.0, 1.6, 2.5, 4.0, 7.0)  # in separations
 BEARINGS = 12
 SPARE = 1.2  # separations, kept from those that are given way to
 LEAST_STEP_M = 3.0
+MOST_DETOUR_M = 100.0  # about what the margin of charge for traffic pays for
 
 
 def place_to_wait(name: str, place_m: Place, ways: Ways, traffic: Traffic) -> Point | None:
@@ -29,11 +30,31 @@ def place_to_wait(name: str, place_m: Place, ways: Ways, traffic: Traffic) -> Po
 
 def place_to_pass(name: str, place_m: Place, target_m: Point, ways: Ways, traffic: Traffic) -> Point | None:
     """The nearest from which a straight line to the target goes clear of those that stand in the way."""
-    for spot_m in _around(place_m[:2], ways.airways, traffic):
-        path = Claim(ways.straight(place_m, spot_m, target_m))
-        if not traffic.blocker(name, path, -LEAST_STEP_M / 3) and ways.airways.is_free([spot_m, target_m]):
+    spots_m = _around(place_m[:2], ways.airways, traffic)
+    return next((each for each in spots_m if _leads_past(name, place_m, each, target_m, ways, traffic)), None)
+
+
+def place_past_the_end(
+    name: str, place_m: Place, target_m: Point, ways: Ways, traffic: Traffic
+) -> Point | None:
+    """The same, around a silent UAV's air: that is a wall along its route, with no way through nearby."""
+    here_m, airways = place_m[:2], ways.airways
+
+    def detour_m(spot_m: Point) -> float:
+        return math.dist(here_m, spot_m) + math.dist(spot_m, target_m) - math.dist(here_m, target_m)
+
+    walls = (claim.points_m for claim in traffic.claims.values() if claim.is_silent)
+    ends_m = {wall[end][:2] for wall in walls for end in (0, -1)}
+    spots_m = (spot_m for end_m in sorted(ends_m) for spot_m in _around(end_m, airways, traffic))
+    for spot_m in sorted((each for each in spots_m if detour_m(each) < MOST_DETOUR_M), key=detour_m):
+        if airways.is_free([here_m, spot_m]) and _leads_past(name, place_m, spot_m, target_m, ways, traffic):
             return spot_m
     return None
+
+
+def _leads_past(name: str, place_m: Place, spot_m: Point, to_m: Point, ways: Ways, traffic: Traffic) -> bool:
+    path = Claim(ways.straight(place_m, spot_m, to_m))
+    return not traffic.blocker(name, path, -LEAST_STEP_M / 3) and ways.airways.is_free([spot_m, to_m])
 
 
 def place_to_land(name: str, place_m: Place, pads_m: Sequence[Point], ways: Ways, traffic: Traffic) -> Point:

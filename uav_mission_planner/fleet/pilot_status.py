@@ -64,7 +64,7 @@ def concern(pilot: Pilot, mode: Mode) -> str:
         return "" if alarm(pilot) else pilot.reason or pilot.notice
     if pilot.steering.lookout.blocker:
         return f"gives way to {pilot.steering.lookout.blocker}"
-    if pilot.steering.command is Command.SIDESTEP:
+    if pilot.steering.is_moving_aside:
         return "moves clear of a zone or another UAV"
     is_waiting = mode is Mode.FLYING and state_word(pilot) == "waiting"
     return "waits for its go" if is_waiting else pilot.vehicle.caution

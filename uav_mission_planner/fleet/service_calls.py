@@ -7,7 +7,6 @@ from uav_mission_planner.fleet.dispatcher import Dispatcher
 from uav_mission_planner.fleet.pilot import Pilot
 from uav_mission_planner.fleet.pilot_state import Mode, PilotState
 from uav_mission_planner.fleet.pilot_status import concern, is_changing_over, is_down, state_word, trouble
-from uav_mission_planner.fleet.steering import Command
 
 PATIENCE_S = 60.0  # of a caller, for the vehicles to confirm its command
 
@@ -69,5 +68,5 @@ class Call(NamedTuple):
 def _doing(pilot: Pilot, mode: Mode) -> str:
     if is_changing_over(pilot) and pilot.steering.route is None:
         return "is braking"
-    is_diverted = pilot.steering.lookout.blocker or pilot.steering.command is Command.SIDESTEP
+    is_diverted = pilot.steering.lookout.blocker or pilot.steering.is_moving_aside
     return trouble(pilot) or (concern(pilot, mode) if is_diverted else f"is {state_word(pilot)}")

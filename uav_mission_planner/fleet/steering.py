@@ -6,7 +6,12 @@ from enum import Enum, auto
 
 from uav_mission_planner.fleet.airways import Airways, Point
 from uav_mission_planner.fleet.briefing import UavBriefing
-from uav_mission_planner.fleet.free_places import place_to_land, place_to_pass, place_to_wait
+from uav_mission_planner.fleet.free_places import (
+    place_past_the_end,
+    place_to_land,
+    place_to_pass,
+    place_to_wait,
+)
 from uav_mission_planner.fleet.lookout import IDLE, LONGEST_HOVER_S, URGENT, USUAL, Lookout
 from uav_mission_planner.fleet.orders import Order, Stop, waypoints_from
 from uav_mission_planner.fleet.sending import Sending, sending_for
@@ -34,6 +39,7 @@ class Command(Enum):
     ROUTE = auto()
     LANDING_OUT = auto()  # away from its pad
     SIDESTEP = auto()  # to a place nearby, and to hold there
+    DETOUR = auto()  # the same, but far: around the end of a silent UAV's air
 
 
 class Steering:
@@ -80,6 +86,10 @@ class Steering:
     @property
     def is_homeward(self) -> bool:
         return self.command is Command.ROUTE and self.route is not None and not self.route.next_stop
+
+    @property
+    def is_moving_aside(self) -> bool:
+        return self.command in (Command.SIDESTEP, Command.DETOUR)
 
     @property
     def is_landing(self) -> bool:
@@ -130,6 +140,7 @@ class Steering:
 
     def hold(self, now: Telemetry) -> None:
         """Where it is, or nearby if it is in a zone or in another's way."""
+        self.give_up_passing(now)
         self.lookout.stop_waiting()
         if self._comes_to_rest(now):
             self._keep_clear(now, IDLE)
@@ -150,8 +161,8 @@ class Steering:
         return self._set_off(now, Command.ROUTE, order, purpose, URGENT if is_urgent else USUAL)
 
     def give_up_passing(self, now: Telemetry) -> None:
-        """A landing takes its own way clear of the UAV that it was going around."""
-        if self.command is Command.SIDESTEP and self.lookout.blocker:
+        """The way around another UAV may be long, and serves neither a hold nor a landing."""
+        if self.command is Command.DETOUR or (self.command is Command.SIDESTEP and self.lookout.blocker):
             self._halt(now)
 
     def land_nearby(self, now: Telemetry) -> None:
@@ -202,7 +213,7 @@ class Steering:
 
     def _comes_to_rest(self, now: Telemetry) -> bool:
         """Halt the vehicle, after its sidestep if it makes one. Returns whether it is at rest."""
-        if self.command is Command.SIDESTEP and self.route is not None:
+        if self.is_moving_aside and self.route is not None:
             spot = self.route.waypoints[-1]
             is_near = math.dist((spot.x, spot.y, spot.z), self.lookout.levelled(now)) < ARRIVED_M
             is_there = is_near and math.hypot(*now.velocity_mps) < AT_REST_MPS
@@ -218,7 +229,7 @@ class Steering:
         traffic, name, place_m = self._traffic, self.uav.name, self.lookout.levelled(now)
         if traffic.clock_s < self._look_again_s or not now.is_aloft or self.is_low(place_m):
             return
-        self._look_again_s, spot_m = traffic.clock_s + LOOK_AGAIN_S, None
+        self._look_again_s, spot_m, command = traffic.clock_s + LOOK_AGAIN_S, None, Command.SIDESTEP
         if self.airways.is_in_a_margin(place_m[:2]):
             spot_m = self.airways.way_out(place_m[:2])
             if spot_m and self.lookout.barring(Claim(self.ways.straight(place_m, spot_m))):
@@ -230,6 +241,11 @@ class Steering:
                 (each for each in barred.ahead_m if math.dist(each, place_m[:2]) > ARRIVED_M), None
             )
             spot_m = target_m and place_to_pass(name, place_m, target_m, self.ways, traffic)
+            if target_m and spot_m is None and rank == URGENT:  # the others can wait for the air to clear
+                spot_m = place_past_the_end(name, place_m, target_m, self.ways, traffic)
+                if spot_m is not None:
+                    command = Command.DETOUR
+                    self.lookout.stop_waiting()  # or it would give up, and land short of its pad
         if spot_m is None and self._has_left_the_band(place_m):
             spot_m = (
                 None if self.lookout.barring(Claim([place_m, self.ways.cruising(place_m)])) else place_m[:2]
@@ -237,7 +253,7 @@ class Steering:
         if spot_m is not None:
             *way, spot = self._short_move(place_m, spot_m)
             way.append(replace(spot, kind="collect", hold_s=LONGEST_HOVER_S))
-            self._send(Command.SIDESTEP, SentRoute(place_m, Sending(way), Order(), self.airways, self.model))
+            self._send(command, SentRoute(place_m, Sending(way), Order(), self.airways, self.model))
 
     def _has_left_the_band(self, place_m: Place) -> bool:
         """By braking on a slope. Over its pad, it has been halted in a climb or a descent."""
