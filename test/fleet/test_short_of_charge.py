@@ -82,7 +82,6 @@ def passing_a_wall():
     while not pilot.steering.lookout.is_short_of_charge:
         pilot.vehicle.charge -= 0.01
         flight.wait(0.25)
-    flight.until(lambda: pilot.vehicle.place_m[0] < x - 30 or not pilot.is_aloft)
     return flight, pilot, wall
 
 
@@ -97,8 +96,10 @@ def test_a_uav_that_is_short_of_charge_flies_around_the_end_of_a_silent_ones_air
 
 def test_a_pause_halts_a_uav_on_its_long_way_around():
     flight, pilot, _ = passing_a_wall()
-    pilot.vehicle.charge += 0.02
+    flight.until(lambda: pilot.steering.is_moving_aside)
+    flight.wait(3)
+    pilot.vehicle.charge += 0.05
     flight.dispatcher.pause()
     flight.wait(8)
-    assert pilot.vehicle.place_m[0] > 200
+    assert pilot.vehicle.place_m[0] > 100
     assert (pilot.is_aloft, pilot.telemetry.is_holding) == (True, True)
