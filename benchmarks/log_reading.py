@@ -1,4 +1,4 @@
-"""How long a 100 MB flight log takes to read, and in how much memory.
+"""How long a 100 MB flight log takes to read and to find the flights in, and in how much memory.
 
 The logs are stand-ins: the tests' flight over and over, among other messages at the autopilots' usual rates.
 """
@@ -18,6 +18,7 @@ import numpy as np
 from benchmarks.tables import print_header, print_row, timed
 from test.formats import log_writers as writers
 from uav_mission_planner.formats.logs.log_files import read_log
+from uav_mission_planner.model.logs.replay import Replay
 
 MOST_S, MOST_MB = 20.0, 1000.0
 
@@ -111,9 +112,9 @@ def _write(path: Path, size_mb: float) -> tuple[int, float]:
 
 def _read(path: Path) -> tuple[float, float, float]:
     """Seconds, the process's peak in MB, and the energy."""
-    log, took_s = timed(read_log, path)
+    replay, took_s = timed(lambda: Replay.of(read_log(path)))
     peak_kib = re.findall(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())[0]
-    return took_s, int(peak_kib) * 1024 / 1e6, float(np.diff(log.power.times_s) @ log.power.powers_w[1:])
+    return took_s, int(peak_kib) * 1024 / 1e6, float(replay.drawn_j(np.array(np.inf)))
 
 
 def _in_a_fresh_process(call: Callable[..., Any], *arguments: Any) -> Any:

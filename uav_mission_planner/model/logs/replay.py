@@ -119,9 +119,8 @@ class Replay:
 
 def _check_current(power: PowerRecord, flights: list[EvenTrack]) -> None:
     """Rotors in flight draw all the time. A pin with no sensor, or a loose one, reads otherwise."""
-    is_aloft = np.any(
-        [(each.times_s[0] <= power.times_s) & (power.times_s <= each.times_s[-1]) for each in flights], axis=0
-    )
+    edges_s = np.ravel([each.times_s[[0, -1]] for each in flights])
+    is_aloft = np.searchsorted(edges_s, power.times_s) % 2 == 1
     if not is_aloft.any():
         return
     powers_w = power.powers_w[is_aloft]
