@@ -82,7 +82,9 @@ def test_slow_logs_do_not_make_a_high_speed_cheap_or_allowed():
     fitted = fit_airframe(IRIS, Build(3.71), [replay_of(sortie(speed), airframe=gliding) for speed in (3, 5)])
     assert fitted.power_w(20) > fitted.power_w(0)
     fleet = [Uav(name="a", airframe=fitted, max_speed_mps=20)]
-    (uav,) = solve(Scenario(sensors=[Sensor("s", 900, 0, 0)], fleet=fleet)).select(1).uavs
+    front = solve(Scenario(sensors=[Sensor("s", 900, 0, 0)], fleet=fleet))
+    (uav,) = front.select(1).uavs
+    assert "calibrate at that speed first" in front.limit
     assert max(point.speed_mps for point in uav.waypoints[1:-1]) <= 5
 
 

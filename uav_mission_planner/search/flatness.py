@@ -51,7 +51,7 @@ def _relaxations(fleet: Sequence[FlightModel]) -> Iterator[tuple[str, str, list[
     airspeed_mps = min(model.top_airspeed_mps for model in fleet)
     yield (
         f"the airframe's top airspeed of {airspeed_mps:g} m/s",
-        f"max_airspeed_mps and max_speed_mps at {raised_mps}",
+        f"max_airspeed_mps and max_speed_mps at {raised_mps} (calibrate at that speed first)",
         [replace(model, top_airspeed_mps=max(model.top_airspeed_mps, raised_mps)) for model in quick],
     )
 
