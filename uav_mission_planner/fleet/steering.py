@@ -237,23 +237,28 @@ class Steering:
         elif self.lookout.in_the_way_of(now, rank):
             spot_m = place_to_wait(name, place_m, self.ways, traffic)
         elif barred is not None and self.lookout.blocked_s > PASS_AFTER_S:
-            target_m = next(
-                (each for each in barred.ahead_m if math.dist(each, place_m[:2]) > ARRIVED_M), None
-            )
-            spot_m = target_m and place_to_pass(name, place_m, target_m, self.ways, traffic)
-            if target_m and spot_m is None and rank == URGENT:  # the others can wait for the air to clear
-                spot_m = place_past_the_end(name, place_m, target_m, self.ways, traffic)
-                if spot_m is not None:
-                    command = Command.DETOUR
-                    self.lookout.stop_waiting()  # or it would give up, and land short of its pad
+            spot_m, command = self._way_past(place_m, barred, rank)
         if spot_m is None and self._has_left_the_band(place_m):
             spot_m = (
                 None if self.lookout.barring(Claim([place_m, self.ways.cruising(place_m)])) else place_m[:2]
             )
+        if command is Command.DETOUR:
+            self.lookout.stop_waiting()  # or it would give up, and land short of its pad
         if spot_m is not None:
             *way, spot = self._short_move(place_m, spot_m)
             way.append(replace(spot, kind="collect", hold_s=LONGEST_HOVER_S))
             self._send(command, SentRoute(place_m, Sending(way), Order(), self.airways, self.model))
+
+    def _way_past(self, place_m: Place, barred: SentRoute, rank: int) -> tuple[Point | None, Command]:
+        """Only an urgent UAV goes far; the others can wait for the air to clear."""
+        target_m = next((each for each in barred.ahead_m if math.dist(each, place_m[:2]) > ARRIVED_M), None)
+        if target_m is None:
+            return None, Command.SIDESTEP
+        passing = (self.uav.name, place_m, target_m, self.ways, self._traffic)
+        near_m = place_to_pass(*passing)
+        if near_m is None and rank == URGENT and (far_m := place_past_the_end(*passing)):
+            return far_m, Command.DETOUR
+        return near_m, Command.SIDESTEP
 
     def _has_left_the_band(self, place_m: Place) -> bool:
         """By braking on a slope. Over its pad, it has been halted in a climb or a descent."""

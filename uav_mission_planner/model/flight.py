@@ -138,7 +138,7 @@ class FlightModel:
     def hover_power_w(self) -> float:
         """Holding a position in wind is flying at the wind's speed."""
         still_w, windy_w = self.airframe.power_w([0.0, self.wind.speed_mps]).tolist()
-        return float(windy_w * (self.airframe.hover_power_w or still_w) / still_w)
+        return float(windy_w * self.airframe.still_hover_w / still_w)
 
     @property
     def collect_power_w(self) -> float:
